@@ -45,6 +45,13 @@ private:
     };
     /// Those that go out in one frame. There is more than one only for a block.
     using Changes = std::vector<Change*>;
+    using WriteState = PendingWrites::State;
+
+    static constexpr const char* replaced = "a later write replaced it";
+
+    static ByteView bytes_in_data(const Point& point, ByteView data);
+    static std::vector<std::uint32_t> exponent_points(const DeviceModel& model, const Point& point);
+    static std::vector<std::uint32_t> items_of_exponent(const DeviceModel& model, const Point& point);
 
     Change begin(Job& job, PreparedWrite write) const;
     Task<Done> write_frame(Job& job, Changes changes);
@@ -56,6 +63,8 @@ private:
     Task<Progress> follow(Job& job, const Procedure& procedure, std::vector<double> variables, bool is_repeat);
     Task<Progress> send(Job& job, const Changes& changes, Bytes data);
     void note_answer(const Job& job, const Progress& progress, const Change* change);
+
+    // In writer_read_back.cpp.
     Task<ItemReader::Read> read_back(Job& job, const Point& point, std::optional<ItemReader::Read>& block);
     Checked<Value> judge(Job& job, const Change& change, const ItemReader::Read& read, Instant provable_from);
     Task<Done> confirm(Job& job, Changes changes, bool last_try);
