@@ -3,12 +3,12 @@
 #include <mqtt/async_client.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <optional>
 
 #include "daemon/mqtt/address_tunnel.hpp"
 #include "daemon/mqtt/broker_addresses.hpp"
 #include "daemon/mqtt/broker_socket.hpp"
+#include "daemon/mqtt/paho_process.hpp"
 
 namespace rtu2mqtt {
 namespace {
@@ -17,34 +17,6 @@ namespace {
 constexpr int max_inbound_packet_bytes = 16 * 1024 * 1024;
 constexpr Duration check_interval = 200ms;
 constexpr Duration longest_handshake = 1min;
-
-/// These settings belong to the process.
-void configure_paho() {
-    static std::once_flag once;
-    std::call_once(once, [] {
-        // OpenSSL starts itself on first use; starting it here would cost memory on a gateway without TLS.
-        MQTTAsync_init_options start = MQTTAsync_init_options_initializer;
-        start.do_openssl_init = 0;
-        MQTTAsync_global_init(&start);
-        // By default Paho formats a trace of every packet, for nobody.
-        MQTTAsync_setTraceLevel(MQTTASYNC_TRACE_ERROR);
-    });
-}
-
-/// A client that never connects and never goes away.
-MQTTAsync idle_client() {
-    static MQTTAsync client = [] {
-        MQTTAsync_createOptions options = MQTTAsync_createOptions_initializer;
-        options.sendWhileDisconnected = 1;
-        options.allowDisconnectedSendAtAnyTime = 1;
-        options.maxBufferedMessages = 1;
-        options.deleteOldestMessages = 1;
-        MQTTAsync handle = nullptr;
-        MQTTAsync_createWithOptions(&handle, "", "idle", MQTTCLIENT_PERSISTENCE_NONE, nullptr, &options);
-        return handle;
-    }();
-    return client;
-}
 
 std::string paho_uri(const BrokerUrl& url, const BrokerRoute& route) {
     const bool web = url.scheme == BrokerUrl::Scheme::ws || url.scheme == BrokerUrl::Scheme::wss;
@@ -270,7 +242,7 @@ private:
                 if (const auto end = ending()) return tl::unexpected(*end);
             }
             if (Clock::now() >= deadline) return failure(BrokerFailure::Kind::timeout);
-            if (has_socket_) wake_sender();
+            if (has_socket_) wake_paho_sender();
         }
     }
 
@@ -347,20 +319,6 @@ private:
     Listener publish_listener_{[this](const mqtt::token& token, bool succeeded) { on_published(token, succeeded); }};
     std::optional<mqtt::async_client> client_;  ///< Last, because its destructor calls the listeners.
 };
-
-void BrokerConnection::ignore_proxy_variables() {
-    // Paho has no option for this, and would send the password through a proxy that was meant for downloads.
-    ::unsetenv("http_proxy");
-    ::unsetenv("https_proxy");
-}
-
-void BrokerConnection::keep_paho_running() {
-    idle_client();
-}
-
-void BrokerConnection::wake_sender() {
-    MQTTAsync_send(idle_client(), "-", 1, "-", 0, 0, nullptr);
-}
 
 Duration BrokerConnection::patience_for(ConnectStage stage) {
     // Three name servers, each asked twice for 5 s, take the resolver 30 s.

@@ -60,19 +60,10 @@ struct BrokerFailure {
     ConnectStage stage = ConnectStage::look_up;  ///< Of a failure to connect.
 };
 
-/// One Paho client, for one connection; the only code that sees Paho. publish() is for the loop's thread, and all
-/// the rest, destruction included, for the link's: it may wait for a name look-up.
+/// One Paho client, for one connection. publish() is for the loop's thread, and all the rest, destruction included,
+/// for the link's: it may wait for a name look-up.
 class BrokerConnection {
 public:
-    /// Call once before any other thread is involved.
-    static void ignore_proxy_variables();
-    /// Paho restarts itself whenever it has no client. Fresh threads connect a second sooner, which helps a failover
-    /// at start-up, but a restart waits on the wall clock and is not for doing all through an outage. This ends
-    /// the restarts, as does the first connection.
-    static void keep_paho_running();
-    /// Paho's sending thread can miss its wake-up, and then sleeps for a second of wall-clock time, however long
-    /// that turns out to be. This wakes it. Any thread may call it once there has been a connection; it never waits.
-    static void wake_sender();
     /// A handshake has this long after each thing that it receives, and a minute in all.
     static Duration patience_for(ConnectStage stage);
 

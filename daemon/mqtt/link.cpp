@@ -11,6 +11,7 @@
 #include "core/support/text.hpp"
 #include "daemon/mqtt/connecting.hpp"
 #include "daemon/mqtt/diagnosis.hpp"
+#include "daemon/mqtt/paho_process.hpp"
 #include "daemon/mqtt/subscriptions.hpp"
 #include "daemon/spool/background_thread.hpp"
 
@@ -51,7 +52,7 @@ public:
                 if (lasted) break;
             }
             if (signal_.is_closing()) break;
-            BrokerConnection::keep_paho_running();
+            keep_paho_running();
             std::unique_lock lock(signal_.mutex);
             if (signal_.changed.wait_for(lock, pause, [&] { return signal_.request >= Request::close; })) break;
             pause = std::min(2 * pause, longest_pause);
@@ -158,7 +159,7 @@ Link::Link(MqttSettings settings, std::string will_topic, std::vector<Subscripti
            std::shared_ptr<Mailbox> mailbox)
     : worker_(std::make_shared<Worker>(std::move(settings), std::move(will_topic), std::move(subscriptions),
                                        std::move(mailbox))) {
-    BrokerConnection::ignore_proxy_variables();
+    ignore_proxy_variables();
     thread_ = std::make_unique<BackgroundThread>("link", [worker = worker_] { worker->run(); });
 }
 
@@ -177,7 +178,7 @@ void Link::drop(std::uint64_t connection) {
 }
 
 void Link::wake_sender() {
-    BrokerConnection::wake_sender();
+    wake_paho_sender();
 }
 
 void Link::close(bool publish_will) {

@@ -15,6 +15,7 @@
 #include "daemon/mqtt/connecting.hpp"
 #include "daemon/mqtt/diagnosis.hpp"
 #include "daemon/mqtt/link.hpp"
+#include "daemon/mqtt/paho_process.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
@@ -83,7 +84,7 @@ Result<void> try_broker(MqttSettings settings) {
     // A client id and a will of its own, since a gateway may be running with the usual ones.
     settings.client_id = default_client_id(fmt::format("setup {}", ::getpid()), machine_identity());
     settings.retain = false;
-    BrokerConnection::ignore_proxy_variables();
+    ignore_proxy_variables();
     LinkSignal signal;
     Mailbox mailbox({}, [] {});
     const auto connection = connect_to_broker(settings, url, settings.base_topic + "/bridge/setup", signal, mailbox);
