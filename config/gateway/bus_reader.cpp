@@ -88,8 +88,9 @@ BusConfig read_bus(const YamlNode& node, Problems& problems) {
     if (std::error_code error; !settings.networked() && looks_like_network_address(settings.port) &&
                                !std::filesystem::exists(std::filesystem::symlink_status(settings.port, error))) {
         problems.note(fields.get("port")->place,
-                      "this is taken as a serial port's path; write tcp://HOST:PORT for Modbus TCP, "
-                      "rtu+tcp://HOST:PORT for a plain converter, or ./ before a path");
+                      in_quotes(settings.port) +
+                          " is taken as a serial port's path; write tcp://HOST:PORT for Modbus TCP, "
+                          "rtu+tcp://HOST:PORT for a plain converter, or ./ before a path");
     }
     bus.policy.line = settings.line =
         read_line_settings(fields, {.behind_converter = settings.framing == Framing::tcp && fields.has("baud")});

@@ -39,9 +39,9 @@ std::optional<std::vector<LineSettings>> lines_from(const PortFlags& flags, bool
             auto one = flags;
             one.baud = bauds[b];
             one.parity = parities[p];
-            const auto bus = bus_from(one);
-            if (!bus) return std::nullopt;
-            ranked.emplace((b + 1) * (p * p + 1), bus->settings.line);
+            const auto line = line_from(one);
+            if (!line) return std::nullopt;
+            ranked.emplace((b + 1) * (p * p + 1), *line);
         }
     }
     std::vector<LineSettings> lines;

@@ -13,6 +13,32 @@ bool put(std::FILE* stream, std::string_view text) {
     return std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0;
 }
 
+/// A flag has no file, line or column.
+void tell_without_place(const std::string& line) {
+    put(stderr, "rtu2mqtt: " + printable(line.substr(line.find(' ') + 1)) + '\n');
+}
+
+/// Prints each mistake.
+std::optional<BusConfig> read_flags(const PortFlags& flags, Problems& problems) {
+    YamlNode node{.kind = YamlNode::Kind::map, .key = "rs485"};
+    for (const auto& [key, text] : {std::pair{"port", flags.port},
+                                    {"baud", flags.baud},
+                                    {"parity", flags.parity},
+                                    {"data_bits", flags.data_bits},
+                                    {"stop_bits", flags.stop_bits},
+                                    {"framing", flags.framing},
+                                    {"timeout", flags.timeout},
+                                    {"rs485", flags.rs485},
+                                    {"connect_delay", flags.connect_delay},
+                                    {"greeting", flags.greeting},
+                                    {"allow", flags.allow}}) {
+        if (!text.empty()) node.children.push_back({.kind = YamlNode::Kind::scalar, .text = text, .key = key});
+    }
+    const auto buses = read_buses({&node, 1}, problems);
+    for (const auto& line : problems.lines()) tell_without_place(line);
+    return problems.empty() ? std::optional(buses.front()) : std::nullopt;
+}
+
 }  // namespace
 
 void tell(std::string_view text) {
@@ -47,24 +73,16 @@ std::optional<Config> load_or_explain(const Path& file, bool read_secrets) {
 }
 
 std::optional<BusConfig> bus_from(const PortFlags& flags) {
-    YamlNode node{.kind = YamlNode::Kind::map, .key = "rs485"};
-    for (const auto& [key, text] : {std::pair{"port", flags.port},
-                                    {"baud", flags.baud},
-                                    {"parity", flags.parity},
-                                    {"data_bits", flags.data_bits},
-                                    {"stop_bits", flags.stop_bits},
-                                    {"framing", flags.framing},
-                                    {"timeout", flags.timeout},
-                                    {"rs485", flags.rs485},
-                                    {"connect_delay", flags.connect_delay},
-                                    {"greeting", flags.greeting},
-                                    {"allow", flags.allow}}) {
-        if (!text.empty()) node.children.push_back({.kind = YamlNode::Kind::scalar, .text = text, .key = key});
-    }
     Problems problems;
-    const auto buses = read_buses({&node, 1}, problems);
-    for (const auto& line : problems.lines()) finish(ExitStatus::bad_usage, line.substr(line.find(' ') + 1));
-    return problems.empty() ? std::optional(buses.front()) : std::nullopt;
+    auto bus = read_flags(flags, problems);
+    for (const auto& note : problems.notes()) tell_without_place(note);
+    return bus;
+}
+
+std::optional<LineSettings> line_from(const PortFlags& flags) {
+    Problems problems;
+    const auto bus = read_flags(flags, problems);
+    return bus ? std::optional(bus->settings.line) : std::nullopt;
 }
 
 void ask_for_precise_timers() {

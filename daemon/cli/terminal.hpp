@@ -18,8 +18,11 @@ int finish(const Problems& problems);
 /// Nothing after printing the mistakes.
 std::optional<Config> load_or_explain(const Path& file, bool read_secrets);
 
-/// A bus as the flags describe it, by the same rules as in a file. Nothing after printing the mistakes.
+/// A bus as the flags describe it, by the same rules as in a file. It prints any notes, and gives nothing after
+/// printing the mistakes.
 std::optional<BusConfig> bus_from(const PortFlags& flags);
+/// The same for the line's settings alone, and without the notes.
+std::optional<LineSettings> line_from(const PortFlags& flags);
 
 /// Lets timers fire when they are due; by default the kernel may run them 50 µs late.
 void ask_for_precise_timers();

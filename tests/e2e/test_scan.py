@@ -84,6 +84,12 @@ def test_scan_finds_a_device_behind_a_converter(site):
         assert found["address"] == 5
 
 
+@pytest.mark.parametrize("command", [["scan"], ["read", "--address", "1", "--holding", "0"]])
+def test_a_port_that_looks_like_a_converter_gets_its_remedy_once(site, command):
+    failed = site.cli(*command, "--port", "127.0.0.1:502", status=1)
+    assert failed.log.count("write tcp://HOST:PORT") == 1
+
+
 def test_ctrl_c_prints_what_has_been_found(site):
     scan = site.start(PROGRAM, *scan_of(play(site, {"water": DEVICES["water"]}), "1-247"))
     scan.logs("Found address 1")
