@@ -145,7 +145,9 @@ void Rig::follow_chain(const std::string& name, const ChainWatch::Report& report
     walks.push_back(report.silence ? "silent" : report.problem);
     const auto former = members_.at(name);
     if (const auto& model = chains_.at(name)->model(); model.get() != &former->device.model()) {
-        (members_[name] = std::make_shared<Member>(model, *this))->device.inherit(former->device);
+        const auto& member = members_[name] = std::make_shared<Member>(model, *this);
+        member->device.inherit(former->device);
+        member->automatic.inherit(former->automatic);
         former->automatic.retire();
     }
     set_clients();

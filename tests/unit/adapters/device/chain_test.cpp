@@ -208,6 +208,46 @@ TEST(SunSpec, AWriteNeverGoesToTheAddressOfAnOlderChain) {
     }
 }
 
+TEST(SunSpec, WritesThatWaitWhileThePointsChangeEndOnceEachAndOnlyInTheirOwnModel) {
+    for (const bool moves : {false, true}) {
+        SunSpecRig rig("points: {var: {holding: immediate_controls + 22, writable: true, settle: 3s}}");
+        rig.lay_out({limit_model, inverter_model()});
+        rig.await("power=471.2");
+        const Listed same_registers{64001, 24, limit_model.registers};
+        rig.lay_out({moves ? same_registers : limit_model, meter_model, limit_model});
+        constexpr std::size_t count = 40;
+        for (std::size_t n = 1; n <= count; ++n) {
+            rig.after(n * 100ms, [&rig, n] { EXPECT_TRUE(rig.write("d", "var", std::to_string(n))); });
+        }
+        rig.run_for(30s);
+        ASSERT_TRUE(rig.has_point("import_energy"));
+        ASSERT_EQ(rig.results.size(), count);
+        EXPECT_EQ(rig.results.back(), "ok 40");
+        EXPECT_EQ(rig.slave().at(40002 + 22), moves ? 0x8000 : 40);
+        EXPECT_EQ(rig.slave().at(40135 + 22), moves ? 40 : 0x8000);
+    }
+}
+
+TEST(SunSpec, ARepeatOutlastsNewPointsUntilItsOwnHasMoved) {
+    SunSpecRig rig(
+        "points: {var: {holding: immediate_controls + 22, writable: true, repeat: {every: 5s, for: forever}}}");
+    rig.lay_out({limit_model, inverter_model()});
+    rig.await("power=471.2");
+    rig.write("d", "var", "1");
+    ASSERT_EQ(rig.await_result(), "ok 1");
+
+    rig.lay_out({limit_model, meter_model});
+    rig.await("power=-2000");
+    rig.slave().memory[40002 + 22] = 0;
+    rig.run_for(6s);
+    EXPECT_EQ(rig.slave().at(40002 + 22), 1);
+
+    rig.lay_out({{64001, 24, limit_model.registers}, limit_model});
+    const auto before = rig.writes();
+    rig.run_for(1min);
+    EXPECT_EQ(rig.writes(), before);
+}
+
 TEST(SunSpec, SettingsAreReadOnlyWithoutControl) {
     SunSpecRig rig;
     rig.lay_out({limit_model});
