@@ -22,7 +22,7 @@ endforeach()
 
 set(RTU2MQTT_SYSROOT_LIBRARIES ${CMAKE_SYSROOT}/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE})
 set(CMAKE_SKIP_RPATH ON)
-set(ENV{PKG_CONFIG_SYSROOT_DIR} ${CMAKE_SYSROOT})
+# No PKG_CONFIG_SYSROOT_DIR, which pkgconf splits at a space. CMake and the compiler add the sysroot themselves.
 set(ENV{PKG_CONFIG_LIBDIR} ${RTU2MQTT_SYSROOT_LIBRARIES}/pkgconfig:${CMAKE_SYSROOT}/usr/share/pkgconfig)
 
 find_program(RTU2MQTT_EMULATOR NAMES qemu-${CMAKE_SYSTEM_PROCESSOR}-static qemu-${CMAKE_SYSTEM_PROCESSOR})
