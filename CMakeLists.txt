@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(rtu2mqtt VERSION 0.1.0 DESCRIPTION "Modbus RTU to MQTT gateway" LANGUAGES CXX)
+project(rtu2mqtt VERSION 0.2.0 DESCRIPTION "Modbus RTU to MQTT gateway" LANGUAGES CXX)
 
 option(RTU2MQTT_TESTS "Build the tests and the benchmark's baseline" OFF)
 option(RTU2MQTT_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
