@@ -3,6 +3,7 @@
 #include "config/gateway/bus_reader.hpp"
 #include "config/gateway/device_reader.hpp"
 #include "config/gateway/service_reader.hpp"
+#include "config/gateway/time_zone.hpp"
 
 namespace rtu2mqtt {
 namespace {
@@ -25,6 +26,7 @@ std::optional<Config> config_from(std::optional<YamlNode> root, const std::files
                          .read_all(top.entries("devices", DeviceReader::most_devices), config.buses);
     if (!problems.empty()) return std::nullopt;
     config.notes = problems.notes();
+    if (auto note = time_zone_note(options.environment)) config.notes.push_back(std::move(*note));
     return config;
 }
 

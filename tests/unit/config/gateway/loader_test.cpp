@@ -405,5 +405,24 @@ TEST(Limits, ALargeProfileCountsAtEachUse) {
     EXPECT_TRUE(has(problems.lines().at(0), "counting a profile at each use"));
 }
 
+TEST(Notes, ATimeZoneThatDoesNotExistIsNoted) {
+    const auto notes_with = [](const std::string& zone) {
+        const auto environment = [&](const std::string& name) {
+            return name == "TZ" ? std::optional(zone) : std::nullopt;
+        };
+        Problems problems;
+        const auto config = parse_config(one_bus, "c.yaml", problems, {.environment = environment});
+        return config ? joined(config->notes) : "refused";
+    };
+    for (const std::string zone : {"Europe/Berln", "europe/berlin", "Europe", "Berlin", "Etc/GMT+99", "+02:00", "<+07>",
+                                   "Port-au-Prince", "\"Europe/Berlin\""}) {
+        EXPECT_TRUE(has(notes_with(zone), "local time is UTC")) << zone;
+    }
+    for (const std::string zone : {"", "UTC", "Europe/Berlin", ":Europe/Berlin", "/usr/share/zoneinfo/Asia/Tokyo",
+                                   "Etc/GMT+1", "EAST-2", "CET-1CEST,M3.5.0,M10.5.0/3", "<+07>-7"}) {
+        EXPECT_EQ(notes_with(zone), "") << zone;
+    }
+}
+
 }  // namespace
 }  // namespace rtu2mqtt
