@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
 #include "config/import/csv_scaling.hpp"
 #include "config/import/csv_text_checks.hpp"
@@ -145,6 +146,7 @@ Result<Imported> import_csv(const std::filesystem::path& file, const CsvOptions&
     importing::read_scaling(drafts, *sheet, *answers, numbers, problems, notes);
     // What a limit would be once scaled is not known while the factor is in question.
     if (problems.empty()) importing::read_limits(drafts, *sheet, *answers, numbers, problems, notes);
+    importing::check_groups(drafts, *sheet);
     if (problems.empty()) importing::check_against_text(drafts, *sheet, *answers, problems);
     const auto points = importing::points_yaml(*sheet, drafts, notes);
     if (problems.empty() && points.empty()) {

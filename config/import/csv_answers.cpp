@@ -112,9 +112,10 @@ std::string_view flag_word(Column column) {
 
 std::string type_flag(const std::string& word, std::string_view type) {
     if (word.empty()) return fmt::format("--type {}", type);
-    if (word.size() > 30 || word.find('\'') != std::string::npos) return fmt::format("--type WORD={}", type);
-    const bool is_plain = std::ranges::all_of(word, [](char c) { return is_letter(c) || is_digit(c) || c == '_'; });
-    return fmt::format("--type {0}{1}={2}{0}", is_plain ? "" : "'", word, type);
+    const auto shown = word.size() > 30 || has_any_of(word, "'") ? "WORD" : word;
+    const bool is_plain = !has_any_of(type, "*") &&
+                          std::ranges::all_of(shown, [](char c) { return is_letter(c) || is_digit(c) || c == '_'; });
+    return fmt::format("--type {0}{1}={2}{0}", is_plain ? "" : "'", shown, type);
 }
 
 }  // namespace rtu2mqtt::importing

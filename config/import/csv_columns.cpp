@@ -7,6 +7,7 @@
 
 #include "config/import/csv_address_cells.hpp"
 #include "config/import/csv_numbers.hpp"
+#include "config/import/csv_offsets.hpp"
 #include "config/import/csv_prose.hpp"
 #include "config/import/words.hpp"
 #include "core/support/text.hpp"
@@ -16,6 +17,10 @@ namespace {
 
 bool is_table_name(const std::string& text) {
     return !table_in_cell(text).empty() && !all_digits(squeezed(text));
+}
+
+bool is_byte_mark(const std::string& text) {
+    return read_byte_mark(text).has_value();
 }
 
 /// Such as x10, /10, 0.1 V, FIX2 or raw * 0.1.
@@ -50,6 +55,7 @@ public:
             }
         }
         for (const auto& named : answers_.columns) check_is_there(named);
+        check_offsets();
         if (sheet_.address_columns.empty()) {
             problems_.add(sheet_.header[0].place,
                           "no column holds addresses such as 40001, 12 or 0x000C; name one, as in --column 1=address");
@@ -103,6 +109,12 @@ private:
                                       : suggest(named.heading, headings)));
     }
 
+    void check_offsets() {
+        if (!has(Column::offset) || flagged_.contains(Column::offset) || sheet_.address_columns.empty()) return;
+        if (const auto at = sheet_.columns.at(Column::offset); offsets_follow_addresses(sheet_, at))
+            ask(at, "follows the addresses, so it may not be added to the values", Column::offset);
+    }
+
     bool assign_by_flag(std::size_t at) {
         const auto kind = answers_.column(at, heading(at));
         if (kind == Column::unknown) return false;
@@ -140,20 +152,6 @@ private:
         return named;
     }
 
-    /// Whether "Offset" is the address again, counted from zero.
-    bool repeats_address(std::size_t at) const {
-        int votes = 0;
-        for (const auto& row : sheet_.rows) {
-            const auto& offset = row.cells[at].text;
-            if (offset.starts_with("0x")) return true;
-            const auto other = parse_unsigned(offset);
-            if (is_blank(offset) || other == 0U) continue;
-            const auto address = parse_unsigned(row.cells[sheet_.address_columns[0]].text);
-            votes += address && other && *address >= *other && (*address - *other) % 10'000 <= 1 ? 1 : -1;
-        }
-        return votes > 0;
-    }
-
     bool has_probable_address() const {
         for (std::size_t at = 0; at < settled_.size(); ++at) {
             if (!settled_[at] && probable_column(heading(at)) == Column::address && mostly_fits(at, Column::address)) {
@@ -166,11 +164,12 @@ private:
     bool assign_by_heading(std::size_t at) {
         if (is_empty(at)) return true;
         auto kind = read_heading(heading(at)).column;
+        if (has_word(heading(at), "byte") && share(at, is_byte_mark) > 0.5) kind = Column::bit;
         if (kind == Column::unknown) return false;
         if (kind == Column::offset) {
             // Beside "Point address" it may be either, and is asked about.
             if (sheet_.address_columns.empty() && has_probable_address()) return false;
-            if (sheet_.address_columns.empty() || repeats_address(at)) {
+            if (sheet_.address_columns.empty() || offsets_repeat_address(sheet_, at)) {
                 sheet_.address_columns.push_back(at);
                 return true;
             }
@@ -202,6 +201,7 @@ private:
         if (kind == Column::ignored) {
             if (speaks_of_decoding(heading(at)) && squeezed(heading(at)) != "isscale") return false;
             note_as_unread(at);
+            if (holds_samples(heading(at))) sheet_.sample_columns.push_back(at);
         } else if (kind == Column::address) {
             if (!sheet_.address_columns.empty() && !is_next_to_address(at)) return false;
             sheet_.address_columns.push_back(at);

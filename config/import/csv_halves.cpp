@@ -34,12 +34,14 @@ std::optional<Half> read_half(std::string_view title) {
         spaced, [](char c) { return std::string_view("_-(),[]").find(c) != std::string_view::npos; }, ' ');
     for (const auto part : split(spaced, ' ')) {
         const auto word = lower_case(part);
-        const bool is_high = is_one_of(word, "h hi high upper msw msb haut fort старшее");
-        if (is_high || is_one_of(word, "l lo low lower lsw lsb bas faible младшее")) {
+        const bool is_high = is_one_of(word, "h hi high upper msw msb haut fort alta alto hoch hoog старшее");
+        if (is_high ||
+            is_one_of(word, "l lo low lower lsw lsb bas faible baja bajo bassa basso niedrig laag младшее")) {
             ++marks;
             half.is_high = is_high;
             half.is_letter = word.size() == 1;
-        } else if (!word.empty() && !is_one_of(word, "word byte bytes bits bit 16 16bit 16bits wort mot poids слово")) {
+        } else if (!word.empty() &&
+                   !is_one_of(word, "word byte bytes bits bit 16 16bit 16bits part parte wort mot poids слово")) {
             half.stem += fmt::format("{}{}", half.stem.empty() ? "" : " ", part);
         }
     }

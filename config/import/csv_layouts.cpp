@@ -24,6 +24,9 @@ public:
                 {.row = &sheet_.rows[at], .title = sheet_.title_of(sheet_.rows[at]), .location = locations[at]});
         }
         index_ = AddressIndex(drafts_);
+        const auto typed =
+            std::ranges::count_if(drafts_, [&](const Draft& draft) { return !text(draft, Column::type).empty(); });
+        nearly_all_have_types_ = 10 * static_cast<std::size_t>(typed) > 9 * drafts_.size();
         settle_count();
         settle_string_size();
         settle_bit_words();
@@ -114,7 +117,15 @@ private:
         draft.has_type = !word.empty();
         if (!draft.has_type) return TypeTerm{"uint"};
         if (const auto term = read_type(word)) return *term;
-        return fail(fmt::format("its type is not known; say what it is, as in {}", type_flag(word, "int16")));
+        const auto* example = factor_in(word).is_hinted ? "int16*0.1" : "int16";
+        return fail(fmt::format("its type is not known; say what it is, as in {}", type_flag(word, example)));
+    }
+
+    /// The next row, or rows for its bits, may still show that it is one register.
+    bool denies_type(const Draft& draft) const {
+        if (index_.gap_after(draft) == 1 || index_.at(draft.location.table, draft.location.address).rows.size() > 1)
+            return false;
+        return nearly_all_have_types_ && !draft.row->cells[sheet_.columns.at(Column::type)].text.empty();
     }
 
     Result<void> read_layout(Draft& draft) const {
@@ -134,6 +145,8 @@ private:
             return {};
         }
         if (!term) return fail(term.error());
+        if (!draft.has_type && denies_type(draft))
+            return fail("its type is a dash, where nearly every row has one; if it is a number, add --type");
         draft.family = term->family == "bool" ? "uint" : term->family;
         if (const auto sign = lower_case(text(draft, Column::sign));
             !sign.empty() && is_one_of(draft.family, "int uint")) {
@@ -209,8 +222,9 @@ private:
 
     /// Bits may be in the type, the address, a column of their own or, for want of one, the unit's.
     Result<void> place_bits(Draft& draft, const TypeTerm& term) const {
+        const auto marked_byte = read_byte_mark(text(draft, Column::bit));
         if (const auto cell = text(draft, Column::bit); !cell.empty()) {
-            draft.bits = read_bits(cell);
+            draft.bits = marked_byte ? marked_byte : read_bits(cell);
             if (!draft.bits) return fail("its bit is not one such as 3 or 4-7");
         } else if (const auto found = split_off_bits(text(draft, Column::unit));
                    found && found->text.empty() && !draft.bits) {
@@ -223,7 +237,10 @@ private:
         const bool needs_byte = !draft.bits && !draft.location.bit && rows.size() > 1 && draft.registers == 1 &&
                                 !is_bool && is_one_of(draft.family, "int uint");
         if (needs_byte) draft.bits = byte_in(sheet_.prose(*draft.row));
-        const bool is_named_byte = needs_byte && draft.bits;
+        // Some manuals say "byte" for each word of a value.
+        if (marked_byte && (rows.size() == 1 || draft.registers > 1))
+            return fail("it is marked high or low, and may be a byte or a word");
+        const bool is_named_byte = marked_byte || (needs_byte && draft.bits);
         auto first = draft.location.bit;
         if (first == 0 && !is_bool && !draft.location.bit_is_certain && (!has_higher_bits || rows_for_bit_zero > 1)) {
             first.reset();
@@ -258,6 +275,7 @@ private:
     const std::string order_of_table_ = order_in(sheet_.preamble);
     std::vector<Draft> drafts_;
     AddressIndex index_;
+    bool nearly_all_have_types_ = false;
     bool count_is_bytes_ = false;
     bool string_size_is_registers_ = false;
     bool bit_words_are_positions_ = false;

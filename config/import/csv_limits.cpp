@@ -32,8 +32,39 @@ bool is_temperature(const Draft& draft) {
     return is_one_of(draft.unit, "°C °F") || (draft.unit == "C" && draft.factor.value() < 1);
 }
 
+/// Whether a row without a type is a temperature whose sign bit would otherwise mean hundreds of degrees.
+bool is_signed_temperature(const Draft& draft, const Sheet& sheet, const StatedRange& range) {
+    constexpr double hottest = 300;
+    const double scale = draft.factor.value();
+    const double largest = std::ldexp(scale, draft.width() - 1);
+    if (is_temperature(draft)) return largest > hottest && (largest > 1000 || !range.high);
+    const auto name = draft.title + " " + sheet.cell(*draft.row, Column::description).text;
+    return draft.unit.empty() && is_about(scale, 0.1) && !range.high &&
+           (has_word(name, "temp") || has_any_of(squeezed(name), "temperatur températur емператур 温度"));
+}
+
+/// Whether the range would not fit the bits, whether it is raw or scaled.
+bool overflows_bits(const Draft& draft, const StatedRange& range) {
+    return draft.bits && draft.offset == 0 &&
+           range.high >= std::ldexp(std::max(std::abs(draft.factor.value()), 1.0), draft.width());
+}
+
+/// Bytes that are marked H and L are no bytes if one of them has a range that needs more.
+void check_marked_bytes(std::vector<Draft>& drafts, const Sheet& sheet, const NumberReader& numbers) {
+    const auto is_marked = [&](const Draft& draft) {
+        return draft.is_kept() && read_byte_mark(sheet.cell(*draft.row, Column::bit).text);
+    };
+    const auto overflows = [&](const Draft& draft) {
+        return is_marked(draft) && overflows_bits(draft, stated_range(draft, sheet, numbers));
+    };
+    if (std::ranges::none_of(drafts, overflows)) return;
+    for (auto& draft : drafts) {
+        if (is_marked(draft)) draft.left_out = "it is marked as a byte, but such rows have ranges that need more";
+    }
+}
+
 /// Makes the type signed or unsigned as the range needs, or says why no type fits.
-Result<void> fit_type_to_range(Draft& draft, const StatedRange& range) {
+Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRange& range) {
     if (!is_one_of(draft.family, "int uint") || draft.is_joined) return {};
     const auto [low, high] = range;
     const double scale = draft.factor.value();
@@ -52,8 +83,8 @@ Result<void> fit_type_to_range(Draft& draft, const StatedRange& range) {
             if (draft.has_type) draft.assumptions.emplace_back("read as signed, as its minimum is negative");
             draft.family = "int";
             draft.has_type = true;
-        } else if (!low && !draft.has_type && is_temperature(draft) && scale * half > 1000) {
-            // Both types give the same up to a temperature that nothing measures.
+        } else if (!low && !draft.has_type && is_signed_temperature(draft, sheet, range)) {
+            if (scale * half < 1000) draft.assumptions.emplace_back("no type is given, so it is read as signed");
             draft.family = "int";
             draft.has_type = true;
         }
@@ -164,9 +195,10 @@ bool is_about(double number, double other) {
 void read_limits(std::vector<Draft>& drafts, const Sheet& sheet, const Answers& answers, const NumberReader& numbers,
                  Problems& problems, Notes& notes) {
     const auto& flag = answers.flags.limits;
+    check_marked_bytes(drafts, sheet, numbers);
     for (auto& draft : drafts) {
         if (!draft.is_kept() || !draft.is_number()) continue;
-        if (const auto fitted = fit_type_to_range(draft, stated_range(draft, sheet, numbers)); !fitted) {
+        if (const auto fitted = fit_type_to_range(draft, sheet, stated_range(draft, sheet, numbers)); !fitted) {
             draft.left_out = fitted.error();
         } else if (flag != "ignore" && !draft.is_joined) {
             take_limits(draft, sheet, numbers);

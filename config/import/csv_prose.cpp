@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "config/import/words.hpp"
@@ -65,6 +66,18 @@ std::vector<std::pair<double, double>> ranges_in(std::string_view prose) {
         if (high && *high > *low) ranges.emplace_back(*low, *high);
     }
     return ranges;
+}
+
+/// The numbers in the text, without their signs. Several commas divide a list, and are no decimal marks.
+std::vector<double> sizes_in(std::string_view prose) {
+    std::vector<double> sizes;
+    for (const auto& token : prose_tokens(prose)) {
+        const bool is_list = std::ranges::count(token, '.') > 1;
+        for (const auto numeral : split(token, is_list ? '.' : ' ')) {
+            if (const auto number = parse_finite(numeral)) sizes.push_back(std::abs(*number));
+        }
+    }
+    return sizes;
 }
 
 /// 1 for 10 or 0.1, 2 for 100 or 0.01, and so on; 0 for any other number.
@@ -266,6 +279,54 @@ std::optional<BitRange> byte_in(std::string_view prose) {
     const bool high = has_any_of(text, "highbyte hibyte upperbyte high8bit 高字节 高8位");
     if (high == has_any_of(text, "lowbyte lobyte lowerbyte low8bit 低字节 低8位")) return std::nullopt;
     return high ? BitRange{8, 15} : BitRange{0, 7};
+}
+
+bool mentions_part_of_register(std::string_view prose) {
+    auto text = replaced(replaced(lower_case(prose), "/bit", " "), "/ bit", " ");
+    for (const auto* width : {"16位", "2字节", "2个字节", "字节在前"}) text = replaced(text, width, " ");
+    if (has_any_of(text, "8位 4位 八位 字节 байт")) return true;
+    const auto words = words_of(text);
+    for (std::size_t at = 0; at < words.size(); ++at) {
+        const auto before = at > 0 ? words[at - 1] : "";
+        const auto after = at + 1 < words.size() ? words[at + 1] : "";
+        if (is_one_of(words[at], "byte bytes nibble nibbles octet octets highbyte lowbyte")) {
+            if (!is_one_of(before, "1 2 one two") && !is_one_of(after, "first order swap swapped")) return true;
+        } else if (is_one_of(words[at], "bit bits") && (all_digits(before) || all_digits(after)) &&
+                   !is_one_of(before, "1 16 per pro")) {
+            // An "8-bit value" fills its register, and the "lower 8 bits" do not.
+            const bool is_width = words[at] == "bit" && all_digits(before) &&
+                                  (at < 2 || !has_any_of(words[at - 2], "low high upper top bottom first last"));
+            if (!is_width) return true;
+        }
+    }
+    return false;
+}
+
+bool shows_two_fields(std::string_view prose) {
+    return std::ranges::any_of(words_of(replaced(prose, ":", "")), [](const std::string& word) {
+        return word.size() == 4 && is_letter(word[0]) && word[0] == word[1] && word[2] == word[3] && word[1] != word[2];
+    });
+}
+
+int digits_between_lists(std::string_view prose) {
+    auto text = std::string(prose);
+    for (const auto* link : {"→", "->", "(", "对应"}) text = replaced(text, link, "=");
+    std::vector<double> left;
+    for (const auto part : split(text, '=')) {
+        auto right = sizes_in(part);
+        if (right.empty()) continue;
+        const auto count = std::min(left.size(), right.size());
+        const auto raw = std::span(left).last(count);
+        // The end of the larger size gives the ratio, as the other may be 0.
+        const std::size_t end = count > 1 && right[count - 1] > right[0] ? count - 1 : 0;
+        if (count > 1 && right[end] != 0 && raw[end] > right[end] && is_power_of_ten(raw[end] / right[end])) {
+            const double ratio = raw[end] / right[end];
+            const auto agree = [&](double a, double b) { return std::abs(a - b * ratio) < 1e-6; };
+            if (std::equal(raw.begin(), raw.end(), right.begin(), agree)) return digits_moved_by(ratio);
+        }
+        left = std::move(right);
+    }
+    return 0;
 }
 
 std::vector<WorkedExample> examples_in(std::string_view prose) {

@@ -48,6 +48,12 @@ bool mentions_counting_from_one(std::string_view prose);
 std::string order_in(std::string_view prose);
 /// The bits of "high byte" or "low byte", if it names only one.
 std::optional<BitRange> byte_in(std::string_view prose);
+/// Any word for bits or bytes, unless it gives a width, a step or an order, as "16-bit" and "0.1 V per bit" do.
+bool mentions_part_of_register(std::string_view prose);
+/// Such as "HHMM" or "hh:mm", which stand for two numbers in one register.
+bool shows_two_fields(std::string_view prose);
+/// The 1 of "10-600 (1-60 °C)" or "70, 80 → 7, 8", the 2 where a hundred lies between such lists; else 0.
+int digits_between_lists(std::string_view prose);
 
 /// "235 = 23.5 °C" gives a register's number and its value.
 struct WorkedExample {

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "config/import/csv_directions.hpp"
+#include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
 #include "config/import/words.hpp"
 #include "core/support/text.hpp"
@@ -140,7 +141,11 @@ private:
 
     /// What is left in the unit, once its factor is taken, must be a unit and nothing else.
     static Result<void> check_unit(Draft& draft) {
-        if (is_one_of(lower_case(draft.unit), "hex code enum bitmap bitfield bitmask flags")) draft.unit.clear();
+        if (is_ditto(draft.unit)) return fail("its unit only points at another row");
+        if (has_any_of(draft.unit, "\\ { </ /> <br &#")) return fail("its unit holds markup; write it as plain text");
+        if (is_one_of(replaced(lower_case(draft.unit), " ", ""),
+                      "hex code errorcode código enum bits bitmap bitfield bitmask flags"))
+            draft.unit.clear();
         const auto type = draft.unit.size() > 2 ? read_type(draft.unit) : std::nullopt;
         if (type && !is_one_of(type->family, "bool uint")) {
             if (type->family != draft.family) return fail("its unit names another type");

@@ -41,7 +41,8 @@ struct Sheet {
     std::vector<Row> rows;
     std::vector<std::size_t> address_columns;
     std::map<Column, std::size_t> columns;
-    std::vector<std::size_t> prose_columns;  ///< Names, descriptions, and what is not understood.
+    std::vector<std::size_t> prose_columns;   ///< Names, descriptions, and what is not understood.
+    std::vector<std::size_t> sample_columns;  ///< Defaults and examples.
 
     bool has_factor_column() const {
         return std::ranges::any_of(factor_columns, [&](Column column) { return columns.contains(column); });

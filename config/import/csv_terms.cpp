@@ -157,6 +157,10 @@ bool speaks_of_decoding(std::string_view heading) {
                       "swap endian signed mask shift formul conver transform 倍率 系数 比例 精度");
 }
 
+bool holds_samples(std::string_view heading) {
+    return has_any_of(squeezed(heading), "default initial preset example sample werkseinst voreinst 默认");
+}
+
 bool numbers_devices(std::string_view heading) {
     return has_any_of(squeezed(heading), "slave unitid deviceid deviceaddr station");
 }

@@ -48,6 +48,8 @@ Heading read_heading(std::string_view text);
 Column probable_column(std::string_view heading);
 /// Whether a word in the heading has to do with turning registers into values.
 bool speaks_of_decoding(std::string_view heading);
+/// Whether the column has values that the registers may hold, such as defaults or examples.
+bool holds_samples(std::string_view heading);
 /// Whether the column has the addresses of devices, and not of registers.
 bool numbers_devices(std::string_view heading);
 /// Whether the heading of a scale says that it multiplies.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
 #include "config/import/csv_prose.hpp"
 #include "config/import/words.hpp"
@@ -42,6 +43,8 @@ Result<void> check_factor(const Draft& draft, const Sheet& sheet, const std::str
 
 Result<void> check_offset(const Draft& draft, const std::string& text) {
     if (!draft.is_integer() || (draft.unit.empty() && lists_states(text))) return {};
+    if (draft.factor.value() == 1 && digits_between_lists(text) != 0)
+        return fail("its text gives each number twice, with a factor between them that no column gives");
     if (draft.offset == 0 && mentions_offset(text)) return fail("its text speaks of an offset, which no column gives");
     for (const auto [raw, value] : examples_in(text)) {
         const double ours = raw * draft.factor.value() + draft.offset;
@@ -52,7 +55,7 @@ Result<void> check_offset(const Draft& draft, const std::string& text) {
     return {};
 }
 
-Result<void> check_sign(const Draft& draft, const std::string& text, const std::string& limits) {
+Result<void> check_sign(const Draft& draft, const std::string& text, const std::string& values) {
     if (!draft.is_integer() || draft.bits) return {};
     if (mentions_sign_bit(text) && !(draft.family == "int" && says_signed(text) && !has_word(text, "magnitude")))
         return fail("its text speaks of a sign bit, which may not be two's complement");
@@ -60,7 +63,8 @@ Result<void> check_sign(const Draft& draft, const std::string& text, const std::
     if (has_range_below_zero(text) || says_signed(text) ||
         (!draft.has_type && mentions_sign(text) && !lists_states(text)))
         return fail("its text speaks of a sign, and its type has none");
-    if (!draft.has_type && has_negative_number(limits)) return fail("its range has a minus, and it has no type");
+    if (!draft.has_type && has_negative_number(values))
+        return fail("its range or its example has a minus, and it has no type");
     return {};
 }
 
@@ -71,15 +75,26 @@ Result<void> check_encoding(const Draft& draft, const std::string& text) {
     // Without a unit or a factor, a byte may be flags, which are read well enough as they are.
     const bool is_quantity = !draft.unit.empty() || draft.factor.value() != 1;
     if (is_quantity && byte_in(text)) return fail("its text speaks of one byte, and it has no bits");
+    const bool is_measured = is_common_unit(draft.unit) || draft.factor.value() != 1;
+    if (is_measured && mentions_part_of_register(text) && !mentions_sign_bit(text))
+        return fail("its text speaks of some bits or bytes, and its columns take the whole register");
+    constexpr double largest_byte = 255;
+    if ((is_measured || (draft.max && *draft.max <= largest_byte)) && shows_two_fields(text))
+        return fail("its text shows two numbers in one register, and its unit or limits are for one");
     return {};
 }
 
-Result<void> check_row(const Draft& draft, const Sheet& sheet) {
+Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view from_above) {
     const auto range = sheet.cell(*draft.row, Column::range).text;
-    const auto text = fmt::format("{}{} ; {}", sheet.prose(*draft.row), range == "0,1" ? "" : range, draft.unit);
-    return check_factor(draft, sheet, text)
+    const auto text =
+        fmt::format("{}{}{} ; {}", sheet.prose(*draft.row), from_above, range == "0,1" ? "" : range, draft.unit);
+    auto values = range + " ; " + sheet.cell(*draft.row, Column::min).text;
+    for (const auto at : sheet.sample_columns) values.append(" ; ").append(draft.row->cells[at].text);
+    // A flag may have explained a type such as "0.1 °C" without its factor.
+    const auto type = sheet.cell(*draft.row, Column::type).text;
+    return check_factor(draft, sheet, read_type(type) ? text : text + " ; " + type)
         .and_then([&] { return check_offset(draft, text); })
-        .and_then([&] { return check_sign(draft, text, range + " ; " + sheet.cell(*draft.row, Column::min).text); })
+        .and_then([&] { return check_sign(draft, text, values); })
         .and_then([&] { return check_encoding(draft, text); });
 }
 
@@ -109,9 +124,15 @@ std::string_view disagreement(const std::string& line, const std::vector<const D
 
 void check_against_text(std::vector<Draft>& drafts, const Sheet& sheet, const Answers& answers, Problems& problems) {
     std::vector<const Draft*> points;
-    for (auto& draft : drafts) {
+    const auto from_above = remarks_from_above(drafts, sheet);
+    for (std::size_t at = 0; at < drafts.size(); ++at) {
+        auto& draft = drafts[at];
         if (!draft.is_kept() || !draft.is_number()) continue;
-        if (const auto checked = check_row(draft, sheet); !checked) draft.left_out = checked.error();
+        if (const auto checked = check_row(draft, sheet, ""); !checked) {
+            draft.left_out = checked.error();
+        } else if (!from_above[at].empty() && !check_row(draft, sheet, from_above[at])) {
+            draft.left_out = "the remark of a like row above it may be for this one too, and no column gives it";
+        }
         points.push_back(&draft);
     }
     for (const auto& line : sheet.other_text) {

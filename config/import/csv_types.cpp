@@ -84,6 +84,13 @@ std::optional<BitRange> read_bits(std::string_view text) {
     return BitRange{static_cast<int>(std::min(*first, *last)), static_cast<int>(std::max(*first, *last))};
 }
 
+std::optional<BitRange> read_byte_mark(std::string_view text) {
+    const auto mark = replaced(squeezed(text), "byte", "");
+    if (is_one_of(mark, "h hi high upper msb 高 高字节")) return BitRange{8, 15};
+    if (is_one_of(mark, "l lo low lower lsb 低 低字节")) return BitRange{0, 7};
+    return std::nullopt;
+}
+
 std::optional<TextWithBits> split_off_bits(std::string_view text) {
     if (text.ends_with(')') || text.ends_with(']')) text.remove_suffix(1);
     const auto lower = lower_case(text);

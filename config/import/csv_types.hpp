@@ -25,6 +25,8 @@ struct BitRange {
 
 /// "3", "Bit 3" or "4-7".
 std::optional<BitRange> read_bits(std::string_view text);
+/// The bits of a cell such as "H" or "Low byte".
+std::optional<BitRange> read_byte_mark(std::string_view text);
 
 struct TextWithBits {
     std::string text;

@@ -1,0 +1,94 @@
+#include "config/import/csv_groups.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "config/import/words.hpp"
+
+namespace rtu2mqtt::importing {
+namespace {
+
+/// Whether the names differ only in numbers, or in the letter of a phase.
+bool are_numbered_alike(const Draft& one, const Draft& other) {
+    const auto stem = [](const Draft& draft) {
+        auto words = words_of(draft.title);
+        const bool is_long = words.size() > 1;
+        std::erase_if(words, [&](const std::string& word) {
+            return all_digits(word) || (is_long && is_one_of(word, "a b c r s t u v w"));
+        });
+        return words;
+    };
+    const auto words = stem(one);
+    return !words.empty() && words == stem(other) && words_of(one.title).size() == words_of(other.title).size();
+}
+
+bool may_share_remark(const Draft& above, const Draft& draft, const Sheet& sheet) {
+    const auto is_same = [&](Column column) {
+        const auto text = sheet.cell(*draft.row, column).text;
+        return text == sheet.cell(*above.row, column).text || (text.empty() && column != Column::unit);
+    };
+    constexpr Column decoding[] = {Column::type, Column::scale, Column::divisor, Column::gain,
+                                   Column::unit, Column::min,   Column::max};
+    if (above.location.table != draft.location.table || !std::ranges::all_of(decoding, is_same)) return false;
+    if (are_numbered_alike(above, draft)) return true;
+    const auto first = words_of(above.title);
+    const auto second = words_of(draft.title);
+    return !sheet.cell(*draft.row, Column::unit).text.empty() && !first.empty() && !second.empty() &&
+           first[0] == second[0];
+}
+
+}  // namespace
+
+bool is_ditto(std::string_view text) {
+    return is_one_of(text, "\" '' “ ” „ 〃 ↑ ^") ||
+           is_one_of(squeezed(text), "ditto dito dto idem asabove sameasabove seeabove wieoben 同上 тоже");
+}
+
+std::vector<std::string> remarks_from_above(const std::vector<Draft>& drafts, const Sheet& sheet) {
+    // A longer remark is not copied into each of thousands of rows.
+    constexpr std::size_t longest_remark = 1000;
+    std::vector<std::string> remarks(drafts.size());
+    std::map<std::size_t, std::string_view> last;
+    for (std::size_t at = 0; at < drafts.size(); ++at) {
+        const bool is_alike = at > 0 && may_share_remark(drafts[at - 1], drafts[at], sheet);
+        for (const auto column : sheet.prose_columns) {
+            const auto& text = drafts[at].row->cells[column].text;
+            if (!is_ditto(text) && !(is_alike && text.empty())) {
+                last[column] = text;
+            } else if (remarks[at].size() < longest_remark) {
+                remarks[at].append(last[column].substr(0, longest_remark)).append(" ; ");
+            }
+        }
+    }
+    return remarks;
+}
+
+void check_groups(std::vector<Draft>& drafts, const Sheet& sheet) {
+    const Draft* first = nullptr;
+    for (auto& draft : drafts) {
+        const auto lacks = [&](Column column) {
+            const auto found = sheet.columns.find(column);
+            return found == sheet.columns.end() || draft.row->cells[found->second].text.empty();
+        };
+        bool lacks_a_cell = false;
+        if (first != nullptr && draft.is_kept() && draft.is_number() && !draft.bits &&
+            are_numbered_alike(*first, draft)) {
+            const bool has_like_unit = draft.unit.empty() || draft.unit == first->unit;
+            const bool lacks_factor =
+                first->factor.value() != 1 && draft.factor.value() == 1 && has_like_unit &&
+                std::ranges::all_of(factor_columns, lacks) && lacks(Column::decimals) &&
+                (lacks(Column::unit) || factor_length(sheet.cell(*first->row, Column::unit).text) == 0);
+            const bool lacks_offset = first->offset != 0 && lacks(Column::offset) && has_like_unit;
+            const bool lacks_type = lacks(Column::type) && !sheet.cell(*first->row, Column::type).text.empty() &&
+                                    !draft.has_type && draft.type() != first->type();
+            lacks_a_cell = lacks_factor || lacks_offset || lacks_type;
+        }
+        if (lacks_a_cell) {
+            draft.left_out = "the row above has a factor, an offset or a type that may be for this one too";
+        } else {
+            first = draft.is_kept() && draft.is_number() ? &draft : nullptr;
+        }
+    }
+}
+
+}  // namespace rtu2mqtt::importing
