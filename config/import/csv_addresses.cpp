@@ -65,6 +65,33 @@ bool confirms_references(const Sheet& sheet, std::size_t column, std::size_t oth
     });
 }
 
+/// A column whose own numbering is not known still has to keep the distance from the addresses that most rows show.
+void mark_contradictions(const Sheet& sheet, std::size_t column, std::vector<Location>& locations) {
+    std::vector<std::size_t> fewest;
+    std::size_t most_agreeing = 0;
+    for (const int base : {10, 16}) {
+        for (const int distance : {0, 1}) {
+            std::vector<std::size_t> differing;
+            std::size_t agreeing = 0;
+            for (std::size_t row = 0; row < locations.size(); ++row) {
+                const auto written = read_written(sheet.rows[row].cells[column].text);
+                const auto number = written ? parse_unsigned(written->digits, written->hex ? 16 : base) : std::nullopt;
+                if (!number) continue;
+                // References differ from addresses by tens of thousands.
+                if ((static_cast<std::int64_t>(*number) - locations[row].address - distance) % 10'000 == 0) {
+                    ++agreeing;
+                } else {
+                    differing.push_back(row);
+                }
+            }
+            if (agreeing <= std::max(most_agreeing, differing.size())) continue;
+            most_agreeing = agreeing;
+            fewest = std::move(differing);
+        }
+    }
+    for (const auto row : fewest) locations[row].is_contradicted = true;
+}
+
 /// SunSpec and SMA number their registers from 40001 and 30001, but send those numbers and not 0.
 bool has_words_of_long_addresses(const Sheet& sheet) {
     const auto is_such = [](const Cell& cell) {
@@ -317,6 +344,7 @@ Result<std::vector<Location>> locate_rows(const Sheet& sheet, const Answers& ans
         if (columns[at].problems.empty() ||
             confirms_references(sheet, sheet.address_columns[*chosen], sheet.address_columns[at]))
             continue;
+        mark_contradictions(sheet, sheet.address_columns[at], columns[*chosen].locations);
         notes.add(label(at), "not read, as the addresses are from " + label(*chosen));
     }
     return std::move(columns[*chosen].locations);

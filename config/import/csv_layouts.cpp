@@ -133,6 +133,7 @@ private:
             squeezed(text(draft, Column::type)).starts_with("reserved")) {
             return fail(reserved_row);
         }
+        if (draft.location.is_contradicted) return fail("its two columns of addresses do not agree");
         const auto stated = stated_registers(draft);
         if (!stated) return fail(stated.error());
         const auto term = read_term(draft);

@@ -32,11 +32,15 @@ bool is_temperature(const Draft& draft) {
     return is_one_of(draft.unit, "°C °F") || (draft.unit == "C" && draft.factor.value() < 1);
 }
 
-/// Whether a row without a type is a temperature whose sign bit would otherwise mean hundreds of degrees.
+/// Whether a row that gives no sign is a temperature whose sign bit would otherwise mean hundreds of degrees.
 bool is_signed_temperature(const Draft& draft, const Sheet& sheet, const StatedRange& range) {
     constexpr double hottest = 300;
     const double scale = draft.factor.value();
     const double largest = std::ldexp(scale, draft.width() - 1);
+    // A type such as "16 bits" says nothing of the sign.
+    const bool has_only_width = is_one_of(squeezed(sheet.cell(*draft.row, Column::type).text), "16bit 16bits") &&
+                                sheet.cell(*draft.row, Column::sign).text.empty();
+    if (draft.has_type && !has_only_width) return false;
     if (is_temperature(draft)) return largest > hottest && (largest > 1000 || !range.high);
     const auto name = draft.title + " " + sheet.cell(*draft.row, Column::description).text;
     return draft.unit.empty() && is_about(scale, 0.1) && !range.high &&
@@ -83,8 +87,8 @@ Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRan
             if (draft.has_type) draft.assumptions.emplace_back("read as signed, as its minimum is negative");
             draft.family = "int";
             draft.has_type = true;
-        } else if (!low && !draft.has_type && is_signed_temperature(draft, sheet, range)) {
-            if (scale * half < 1000) draft.assumptions.emplace_back("no type is given, so it is read as signed");
+        } else if (!low && is_signed_temperature(draft, sheet, range)) {
+            if (scale * half < 1000) draft.assumptions.emplace_back("no sign is given, so it is read as signed");
             draft.family = "int";
             draft.has_type = true;
         }

@@ -63,7 +63,7 @@ private:
     Result<void> read_formula(Draft& draft) const {
         const auto cell = sheet_.cell(*draft.row, Column::formula);
         auto formula = replaced(lower_case(cell.text), " ", "");
-        for (const std::string_view name : {"value", "raw", "val", "x", "v"}) {
+        for (const std::string_view name : {"value", "valeur", "valore", "valor", "wert", "raw", "val", "x", "v"}) {
             const auto rest = std::string_view(formula).substr(formula.starts_with(name) ? name.size() : 0);
             if (formula == name) return {};
             if (rest.starts_with('*') || rest.starts_with('/')) formula = std::string(rest);
@@ -142,9 +142,11 @@ private:
     /// What is left in the unit, once its factor is taken, must be a unit and nothing else.
     static Result<void> check_unit(Draft& draft) {
         if (is_ditto(draft.unit)) return fail("its unit only points at another row");
-        if (has_any_of(draft.unit, "\\ { </ /> <br &#")) return fail("its unit holds markup; write it as plain text");
+        const bool has_entity = draft.unit.find(';', draft.unit.find('&')) != std::string::npos;
+        if (has_entity || has_any_of(draft.unit, "\\ { </ /> <br"))
+            return fail("its unit holds markup; write it as plain text");
         if (is_one_of(replaced(lower_case(draft.unit), " ", ""),
-                      "hex code errorcode código enum bits bitmap bitfield bitmask flags"))
+                      "hex nr code errorcode código enum bits bitmap bitfield bitmask flags"))
             draft.unit.clear();
         const auto type = draft.unit.size() > 2 ? read_type(draft.unit) : std::nullopt;
         if (type && !is_one_of(type->family, "bool uint")) {

@@ -85,6 +85,19 @@ TEST_F(CsvContext, ARowWithoutATypeIsNotUnsignedAgainstItsEvidence) {
     EXPECT_THAT(table("Scale;Unit;Range", "0;a;0.01;°C;0-600"), HasSubstr("type: uint16"));
 }
 
+TEST_F(CsvContext, AWidthAloneGivesNoSign) {
+    EXPECT_THAT(table("Type;Formula;Unit", "0;a;16 bits;Wert / 10;°C\n1;b;u16;Wert / 10;°C"),
+                AllOf(HasSubstr("holding: 0, type: int16, scale: 0.1"), HasSubstr("holding: 1, type: uint16")));
+}
+
+TEST_F(CsvContext, ARowWhoseTwoAddressesDisagreeIsLeftOut) {
+    for (const std::string rows : {"26,0x1A,a\n27,0x1B,b\n44,0x28,x\n", "27,0x1A,a\n28,0x1B,b\n40,0x28,x\n"}) {
+        EXPECT_THAT(from_csv("Address,Hex,Name\n" + rows, {.table = "input"}),
+                    AllOf(HasSubstr("b: {input: 27,"), Not(HasSubstr("  x: {"))));
+        EXPECT_THAT(notes_, has_note("\"x\"", "do not agree"));
+    }
+}
+
 TEST_F(CsvContext, AFactorInAnUnknownTypeIsNotLost) {
     expect_left_out("Format", "0;x;0.1 bar", "--type '0.1 bar=int16*0.1'");
     EXPECT_THAT(table("Format", "0;x;0.1 bar", {.types = {"0.1 bar=int16"}}), asks("a factor"));
@@ -92,6 +105,7 @@ TEST_F(CsvContext, AFactorInAnUnknownTypeIsNotLost) {
 }
 
 TEST_F(CsvContext, MarkupAndWordsForCodesAreNoUnits) {
+    expect_left_out("Unit", "0;x;\"&micro;S\"", "markup");
     expect_left_out("Unit", "0;x;$\\Omega$", "markup");
     EXPECT_THAT(table("Unit", "0;a;Error code\n1;b;$/kWh"), AllOf(HasSubstr("type: uint16}"), HasSubstr("$/kWh")));
     expect_left_out("Unit", "0;x (parte alta);kWh\n1;x (parte baja);kWh\n2;x;ditto", "left out");
