@@ -37,6 +37,24 @@ bool may_share_remark(const Draft& above, const Draft& draft, const Sheet& sheet
            first[0] == second[0];
 }
 
+bool lacks_cell_of(const Draft& first, const Draft& draft, const Sheet& sheet) {
+    const auto lacks = [&](Column column) {
+        const auto found = sheet.columns.find(column);
+        return found == sheet.columns.end() || draft.row->cells[found->second].text.empty();
+    };
+    const auto is_above = [&](Column column) { return !sheet.cell(*first.row, column).text.empty(); };
+    if (lacks(Column::type) && is_above(Column::type) && !draft.has_type && draft.type() != first.type()) return true;
+    const auto unit_above = sheet.cell(*first.row, Column::unit).text;
+    if (!lacks(Column::unit) && sheet.cell(*draft.row, Column::unit).text != unit_above) return false;
+    // The cells of a row that is left out may not have been understood.
+    const bool has_offset = first.is_kept() ? first.offset != 0 : is_above(Column::offset);
+    const bool has_factor =
+        first.factor.value() != 1 || (!first.is_kept() && std::ranges::any_of(factor_columns, is_above));
+    return (has_offset && lacks(Column::offset)) ||
+           (has_factor && draft.factor.value() == 1 && std::ranges::all_of(factor_columns, lacks) &&
+            lacks(Column::decimals));
+}
+
 }  // namespace
 
 bool is_ditto(std::string_view text) {
@@ -66,27 +84,11 @@ std::vector<std::string> remarks_from_above(const std::vector<Draft>& drafts, co
 void check_groups(std::vector<Draft>& drafts, const Sheet& sheet) {
     const Draft* first = nullptr;
     for (auto& draft : drafts) {
-        const auto lacks = [&](Column column) {
-            const auto found = sheet.columns.find(column);
-            return found == sheet.columns.end() || draft.row->cells[found->second].text.empty();
-        };
-        bool lacks_a_cell = false;
         if (first != nullptr && draft.is_kept() && draft.is_number() && !draft.bits &&
-            are_numbered_alike(*first, draft)) {
-            const bool has_like_unit = draft.unit.empty() || draft.unit == first->unit;
-            const bool lacks_factor =
-                first->factor.value() != 1 && draft.factor.value() == 1 && has_like_unit &&
-                std::ranges::all_of(factor_columns, lacks) && lacks(Column::decimals) &&
-                (lacks(Column::unit) || factor_length(sheet.cell(*first->row, Column::unit).text) == 0);
-            const bool lacks_offset = first->offset != 0 && lacks(Column::offset) && has_like_unit;
-            const bool lacks_type = lacks(Column::type) && !sheet.cell(*first->row, Column::type).text.empty() &&
-                                    !draft.has_type && draft.type() != first->type();
-            lacks_a_cell = lacks_factor || lacks_offset || lacks_type;
-        }
-        if (lacks_a_cell) {
+            are_numbered_alike(*first, draft) && lacks_cell_of(*first, draft, sheet)) {
             draft.left_out = "the row above has a factor, an offset or a type that may be for this one too";
         } else {
-            first = draft.is_kept() && draft.is_number() ? &draft : nullptr;
+            first = draft.is_number() ? &draft : nullptr;
         }
     }
 }

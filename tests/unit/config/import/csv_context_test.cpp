@@ -10,8 +10,8 @@ using CsvContext = CsvTable;
 
 TEST_F(CsvContext, AnOffsetThatFollowsTheAddressesIsAskedAbout) {
     for (const std::string rows : {"0x200;a;0\n0x201;b;1\n0x20A;c;10", "64;a;0\n66;b;4\n67;c;6\n300;d;0\n301;e;2"})
-        EXPECT_THAT(table("Offset", rows), asks("--column 3=offset")) << rows;
-    EXPECT_THAT(table("Offset;Words", "10;a;0;2\n12;b;3;2\n17;c;0;2"), asks("--column 3=ignore"));
+        EXPECT_THAT(table("Offset", rows), HasSubstr("add --column 3=offset if")) << rows;
+    EXPECT_THAT(table("Offset;Words", "10;a;0;2\n12;b;3;2\n17;c;0;2"), HasSubstr("or --column 3=ignore"));
     EXPECT_THAT(table("Offset", "64;a;1\n65;b;2", {.columns = {"3=offset"}}), HasSubstr("offset: 2}"));
     EXPECT_THAT(table("Offset", "64;a;4\n65;b;4\n66;c;0"), HasSubstr("b: {holding: 65, type: uint16, offset: 4}"));
 }
@@ -45,6 +45,8 @@ TEST_F(CsvContext, AnEmptyCellBelowALikeRowIsNotTakenForTheDefault) {
     }
     EXPECT_THAT(table("Scale;Unit", "0;Cell 1;0.1;V\n1;Cell 2;1;V\n2;Input 1;0.1;V\n3;Input 2;;mA"),
                 AllOf(HasSubstr("  cell_2:"), HasSubstr("  input_2:")));
+    EXPECT_THAT(table("Scale", "0;Cell 1;#REF!\n1;Cell 2\n2;a"),
+                testing::EndsWith("points:\n  a: {holding: 2, type: uint16}\n"));
     expect_left_out("Unit", "0;a;0.1 V\n1;x;同上", "another row");
 }
 
