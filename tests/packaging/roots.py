@@ -63,7 +63,7 @@ class Builder(Root):
         super().__init__(archive, folder)
         self.warnings = []
         shutil.move(checkout, self / "src")
-        self.install("sudo")
+        self.install("sudo", "passwd")
         self.sh("""useradd --create-home user; chown -R user: /src; mkdir /var/cache/ccache
             echo 'user ALL=(ALL) NOPASSWD: ALL' > /etc/sudoers.d/user""")
         self.mounts = f'mount --bind "{ccache}" "$0/var/cache/ccache"\n'
