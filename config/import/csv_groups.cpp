@@ -12,14 +12,37 @@ namespace {
 bool are_numbered_alike(const Draft& one, const Draft& other) {
     const auto stem = [](const Draft& draft) {
         auto words = words_of(draft.title);
-        const bool is_long = words.size() > 1;
-        std::erase_if(words, [&](const std::string& word) {
-            return all_digits(word) || (is_long && is_one_of(word, "a b c r s t u v w"));
-        });
+        std::erase_if(words, all_digits);
+        // The T of T1 is all of its name.
+        if (words.size() > 1)
+            std::erase_if(words, [](const std::string& word) { return is_one_of(word, "a b c r s t u v w"); });
         return words;
     };
     const auto words = stem(one);
     return !words.empty() && words == stem(other) && words_of(one.title).size() == words_of(other.title).size();
+}
+
+/// Such as P01 or F0.12, which number a device's parameters whatever they are.
+bool is_parameter_code(std::string_view title) {
+    const auto words = words_of(title);
+    return words.size() > 1 && words[0].size() <= 2 && std::ranges::count_if(title, is_digit) > 1 &&
+           std::all_of(words.begin() + 1, words.end(), all_digits);
+}
+
+/// Whether the cells that a row has show it to be something else than the row above, however alike their names are.
+bool is_of_other_kind(const Draft& above, const Draft& draft, const Sheet& sheet) {
+    const auto text = [&](const Draft& of, Column column) { return sheet.cell(*of.row, column).text; };
+    const auto differs = [&](Column column) {
+        return !text(above, column).empty() && !text(draft, column).empty() &&
+               text(above, column) != text(draft, column);
+    };
+    if (!text(draft, Column::unit).empty()) return false;
+    if (differs(Column::type) || differs(Column::access)) return true;
+    if (!is_parameter_code(draft.title) || !differs(Column::description)) return false;
+    const auto words = words_of(text(above, Column::description));
+    return std::ranges::none_of(words_of(text(draft, Column::description)), [&](const std::string& word) {
+        return !all_digits(word) && std::ranges::find(words, word) != words.end();
+    });
 }
 
 bool may_share_remark(const Draft& above, const Draft& draft, const Sheet& sheet) {
@@ -30,7 +53,7 @@ bool may_share_remark(const Draft& above, const Draft& draft, const Sheet& sheet
     constexpr Column decoding[] = {Column::type, Column::scale, Column::divisor, Column::gain,
                                    Column::unit, Column::min,   Column::max};
     if (above.location.table != draft.location.table || !std::ranges::all_of(decoding, is_same)) return false;
-    if (are_numbered_alike(above, draft)) return true;
+    if (are_numbered_alike(above, draft)) return !is_of_other_kind(above, draft, sheet);
     const auto first = words_of(above.title);
     const auto second = words_of(draft.title);
     return !sheet.cell(*draft.row, Column::unit).text.empty() && !first.empty() && !second.empty() &&
@@ -85,7 +108,8 @@ void check_groups(std::vector<Draft>& drafts, const Sheet& sheet) {
     const Draft* first = nullptr;
     for (auto& draft : drafts) {
         if (first != nullptr && draft.is_kept() && draft.is_number() && !draft.bits &&
-            are_numbered_alike(*first, draft) && lacks_cell_of(*first, draft, sheet)) {
+            are_numbered_alike(*first, draft) && !is_of_other_kind(*first, draft, sheet) &&
+            lacks_cell_of(*first, draft, sheet)) {
             draft.left_out = "the row above has a factor, an offset or a type that may be for this one too";
         } else {
             first = draft.is_number() ? &draft : nullptr;

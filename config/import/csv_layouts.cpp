@@ -7,11 +7,21 @@
 #include "config/import/csv_halves.hpp"
 #include "config/import/csv_neighbours.hpp"
 #include "config/import/csv_prose.hpp"
+#include "config/import/csv_register_parts.hpp"
 #include "config/import/words.hpp"
 #include "core/support/text.hpp"
 
 namespace rtu2mqtt::importing {
 namespace {
+
+/// Users copy the example, so it has the factor that the type's cell names, or a gap for it.
+std::string type_to_suggest(std::string_view word) {
+    if (!factor_in(word).is_hinted) return "int16";
+    const auto digits = word.substr(std::min(word.find_first_of("0123456789"), word.size()));
+    const auto size = parse_finite(digits.substr(0, digits.find_first_not_of("0123456789."))).value_or(0);
+    if (!is_power_of_ten(size) || size == 1) return "int16*SCALE";
+    return "int16*" + number_text(std::min(size, 1 / size));
+}
 
 class LayoutReader {
 public:
@@ -117,7 +127,10 @@ private:
         draft.has_type = !word.empty();
         if (!draft.has_type) return TypeTerm{"uint"};
         if (const auto term = read_type(word)) return *term;
-        const auto* example = factor_in(word).is_hinted ? "int16*0.1" : "int16";
+        if (std::ranges::any_of(words_of(word),
+                                [](const std::string& part) { return part.size() > 1 && read_byte_mark(part); }))
+            return fail("its type is not known, and may be part of a register; give a plain type and a column Bit");
+        const auto example = type_to_suggest(word);
         return fail(fmt::format("its type is not known; say what it is, as in {}", type_flag(word, example)));
     }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "config/import/csv_prose.hpp"
 #include "config/import/csv_scaling.hpp"
 #include "config/import/words.hpp"
 #include "core/support/text.hpp"
@@ -41,6 +42,8 @@ bool is_signed_temperature(const Draft& draft, const Sheet& sheet, const StatedR
     const bool has_only_width = is_one_of(squeezed(sheet.cell(*draft.row, Column::type).text), "16bit 16bits") &&
                                 sheet.cell(*draft.row, Column::sign).text.empty();
     if (draft.has_type && !has_only_width) return false;
+    const auto prose = sheet.prose(*draft.row);
+    if (says_unsigned(prose) || range.high > largest || has_range_above(prose, largest)) return false;
     if (is_temperature(draft)) return largest > hottest && (largest > 1000 || !range.high);
     const auto name = draft.title + " " + sheet.cell(*draft.row, Column::description).text;
     return draft.unit.empty() && is_about(scale, 0.1) && !range.high &&
@@ -68,12 +71,15 @@ void check_marked_bytes(std::vector<Draft>& drafts, const Sheet& sheet, const Nu
 }
 
 /// Makes the type signed or unsigned as the range needs, or says why no type fits.
-Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRange& range) {
+Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRange& range, bool table_is_unsigned) {
     if (!is_one_of(draft.family, "int uint") || draft.is_joined) return {};
     const auto [low, high] = range;
     const double scale = draft.factor.value();
     const double half = std::ldexp(1, draft.width() - 1);
     if (!is_scaled(draft)) {
+        if (!draft.has_type && !draft.bits && draft.registers == 2)
+            draft.assumptions.emplace_back(
+                "two registers with no type are read as an integer; if not, add --type float32");
         if (!is_whole(low.value_or(0)) || !is_whole(high.value_or(0))) {
             return fail("its range has decimals, but it has no factor");
         }
@@ -87,8 +93,9 @@ Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRan
             if (draft.has_type) draft.assumptions.emplace_back("read as signed, as its minimum is negative");
             draft.family = "int";
             draft.has_type = true;
-        } else if (!low && is_signed_temperature(draft, sheet, range)) {
-            if (scale * half < 1000) draft.assumptions.emplace_back("no sign is given, so it is read as signed");
+        } else if (!low && !table_is_unsigned && is_signed_temperature(draft, sheet, range)) {
+            if (scale * half < 1000 || draft.unit.empty())
+                draft.assumptions.emplace_back("no sign is given, so it is read as signed");
             draft.family = "int";
             draft.has_type = true;
         }
@@ -199,10 +206,12 @@ bool is_about(double number, double other) {
 void read_limits(std::vector<Draft>& drafts, const Sheet& sheet, const Answers& answers, const NumberReader& numbers,
                  Problems& problems, Notes& notes) {
     const auto& flag = answers.flags.limits;
+    const bool table_is_unsigned = says_unsigned(sheet.preamble);
     check_marked_bytes(drafts, sheet, numbers);
     for (auto& draft : drafts) {
         if (!draft.is_kept() || !draft.is_number()) continue;
-        if (const auto fitted = fit_type_to_range(draft, sheet, stated_range(draft, sheet, numbers)); !fitted) {
+        if (const auto fitted = fit_type_to_range(draft, sheet, stated_range(draft, sheet, numbers), table_is_unsigned);
+            !fitted) {
             draft.left_out = fitted.error();
         } else if (flag != "ignore" && !draft.is_joined) {
             take_limits(draft, sheet, numbers);

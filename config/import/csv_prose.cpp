@@ -46,24 +46,36 @@ std::optional<double> number_at(const std::vector<std::string>& tokens, std::siz
     return at < tokens.size() && !is_letter(tokens[at][0]) ? parse_finite(tokens[at]) : std::nullopt;
 }
 
+struct SpokenRange {
+    double low = 0;
+    double high = 0;
+    bool has_decimals = false;  ///< Also where they are zeros, as in 0.0 to 10.0.
+};
+
+bool is_written_with_decimals(std::string_view number) {
+    return has_any_of(number, ".") && !number.ends_with(".000");
+}
+
 /// The ends of "-40 to 80", "0 %--99.9 %" or "5...30", wherever they are in the text.
-std::vector<std::pair<double, double>> ranges_in(std::string_view prose) {
+std::vector<SpokenRange> ranges_in(std::string_view prose) {
     auto text = lower_case(prose);
     for (const auto* dash : {"−", "–"}) text = replaced(text, dash, "-");
-    for (const auto* link : {"--", "…", " - ", " à ", " до ", "至", "到"}) text = replaced(text, link, "~");
+    for (const auto* link : {"--", "%-", "…", " - ", " à ", " до ", "至", "到"}) text = replaced(text, link, "~");
     // A hyphen that follows a number or a word, as in a date, is no minus.
     for (std::size_t at = 1; at < text.size(); ++at) {
         if (text[at] == '-' && (is_digit(text[at - 1]) || is_letter(text[at - 1]))) text[at] = '~';
     }
     const auto tokens = prose_tokens(text);
-    std::vector<std::pair<double, double>> ranges;
+    std::vector<SpokenRange> ranges;
     for (std::size_t at = 0; at < tokens.size(); ++at) {
         const auto low = number_at(tokens, at);
         if (!low) continue;
         const auto link = past_links(tokens, at, "c f k v a w hz");
         if (link == tokens.size()) continue;
         const auto high = is_one_of(tokens[link], "to bis ~") ? number_at(tokens, link + 1) : std::nullopt;
-        if (high && *high > *low) ranges.emplace_back(*low, *high);
+        if (!high || *high <= *low) continue;
+        ranges.push_back(
+            {*low, *high, is_written_with_decimals(tokens[at]) || is_written_with_decimals(tokens[link + 1])});
     }
     return ranges;
 }
@@ -83,6 +95,15 @@ std::vector<double> sizes_in(std::string_view prose) {
 /// 1 for 10 or 0.1, 2 for 100 or 0.01, and so on; 0 for any other number.
 int digits_moved_by(std::optional<double> number) {
     return number && is_power_of_ten(*number) ? std::abs(static_cast<int>(std::lround(std::log10(*number)))) : 0;
+}
+
+/// Whether "0-5000 (0-5 kW)" or "0-100 (0-10 V)" only gives a value that is in `unit` again in another one.
+bool is_in_other_unit(std::string_view second_list, std::string_view unit, double first_end, double ratio) {
+    second_list = second_list.substr(0, second_list.find_first_of(");"));
+    if (unit == "%") return first_end == 100 && has_word(second_list, "v vdc");
+    const auto larger =
+        is_one_of(unit, "mV mA mAh ms mm mbar") ? std::string(unit.substr(1)) : fmt::format("k{}", unit);
+    return !unit.empty() && std::lround(ratio) == 1000 && has_word(second_list, lower_case(larger));
 }
 
 /// Factors in signs: x10, *0.1, /100, 1/10, 10^-2 and 10倍.
@@ -152,22 +173,40 @@ void read_factor_words(std::string_view prose, SpokenFactor& factor) {
     }
 }
 
+/// Any number may be a page or a count, so it takes words that leave no doubt.
+void read_other_factors(std::string_view prose, SpokenFactor& factor) {
+    auto text = replaced(replaced(lower_case(prose), "**", " "), "÷", " divide by ");
+    for (const auto* sign : {"*", "×", "/"}) text = replaced(text, sign, " times ");
+    const auto tokens = prose_tokens(text);
+    for (std::size_t at = 0; at < tokens.size(); ++at) {
+        const auto size = number_at(tokens, at).value_or(0);
+        if (at == 0 || size <= 0 || is_power_of_ten(size)) continue;
+        const auto& link = tokens[at - 1];
+        const auto subject = at > 1 ? tokens[at - 2] : "";
+        if ((is_one_of(link, "times x") && is_one_of(subject, "raw value val wert valeur valore valor")) ||
+            (is_one_of(link, "by durch mit par per") && has_any_of(subject, "divid divis multipl moltipl teil")) ||
+            (size < 1 && is_one_of(link, "in times x factor faktor scale")))
+            factor.others.insert(size);
+    }
+}
+
 }  // namespace
 
 SpokenFactor factor_in(std::string_view prose) {
     SpokenFactor factor;
     read_factor_signs(prose, factor);
     read_factor_words(prose, factor);
-    factor.is_stated = factor.is_stated || !factor.digits.empty();
-    const auto has_decimals = [](const auto& range) { return !is_whole(range.first) || !is_whole(range.second); };
-    factor.is_hinted = factor.is_hinted || factor.is_stated || std::ranges::any_of(ranges_in(prose), has_decimals);
+    read_other_factors(prose, factor);
+    factor.is_stated = factor.is_stated || !factor.digits.empty() || !factor.others.empty();
+    factor.is_hinted =
+        factor.is_hinted || factor.is_stated || std::ranges::any_of(ranges_in(prose), &SpokenRange::has_decimals);
     return factor;
 }
 
 bool mentions_offset(std::string_view prose) {
     // A smaller number is more likely that of a sensor, as in "Offset 2".
     constexpr double smallest_offset = 20;
-    auto text = lower_case(prose);
+    auto text = replaced(replaced(lower_case(prose), "−", "-"), "–", "-");
     for (const auto* word : {"偏移", "减去", "décalage", "мещени", "вычесть", "value -", "value-", "value +", "value+",
                              "raw -", "raw-", "raw +", "raw+", "wert -", "(x-", "(x -"})
         text = replaced(text, word, " offset ");
@@ -198,8 +237,18 @@ bool says_signed(std::string_view prose) {
            !has_word(prose, "unsigned not non nicht");
 }
 
+bool says_unsigned(std::string_view prose) {
+    return (has_word(prose, "unsigned uint vorzeichenlos") ||
+            has_any_of(squeezed(prose), "ohnevorzeichen senzasegno беззнак 无符号")) &&
+           !has_word(prose, "signed int except unless außer");
+}
+
 bool has_range_below_zero(std::string_view prose) {
-    return std::ranges::any_of(ranges_in(prose), [](const auto& range) { return range.first < 0; });
+    return std::ranges::any_of(ranges_in(prose), [](const auto& range) { return range.low < 0; });
+}
+
+bool has_range_above(std::string_view prose, double limit) {
+    return std::ranges::any_of(ranges_in(prose), [&](const auto& range) { return range.high > limit; });
 }
 
 bool has_negative_number(std::string_view prose) {
@@ -274,41 +323,7 @@ std::string order_in(std::string_view prose) {
     return std::string(has_any_of(text, "littleendian") ? unclear_order : "");
 }
 
-std::optional<BitRange> byte_in(std::string_view prose) {
-    const auto text = squeezed(prose);
-    const bool high = has_any_of(text, "highbyte hibyte upperbyte high8bit 高字节 高8位");
-    if (high == has_any_of(text, "lowbyte lobyte lowerbyte low8bit 低字节 低8位")) return std::nullopt;
-    return high ? BitRange{8, 15} : BitRange{0, 7};
-}
-
-bool mentions_part_of_register(std::string_view prose) {
-    auto text = replaced(replaced(lower_case(prose), "/bit", " "), "/ bit", " ");
-    for (const auto* width : {"16位", "2字节", "2个字节", "字节在前"}) text = replaced(text, width, " ");
-    if (has_any_of(text, "8位 4位 八位 字节 байт")) return true;
-    const auto words = words_of(text);
-    for (std::size_t at = 0; at < words.size(); ++at) {
-        const auto before = at > 0 ? words[at - 1] : "";
-        const auto after = at + 1 < words.size() ? words[at + 1] : "";
-        if (is_one_of(words[at], "byte bytes nibble nibbles octet octets highbyte lowbyte")) {
-            if (!is_one_of(before, "1 2 one two") && !is_one_of(after, "first order swap swapped")) return true;
-        } else if (is_one_of(words[at], "bit bits") && (all_digits(before) || all_digits(after)) &&
-                   !is_one_of(before, "1 16 per pro")) {
-            // An "8-bit value" fills its register, and the "lower 8 bits" do not.
-            const bool is_width = words[at] == "bit" && all_digits(before) &&
-                                  (at < 2 || !has_any_of(words[at - 2], "low high upper top bottom first last"));
-            if (!is_width) return true;
-        }
-    }
-    return false;
-}
-
-bool shows_two_fields(std::string_view prose) {
-    return std::ranges::any_of(words_of(replaced(prose, ":", "")), [](const std::string& word) {
-        return word.size() == 4 && is_letter(word[0]) && word[0] == word[1] && word[2] == word[3] && word[1] != word[2];
-    });
-}
-
-int digits_between_lists(std::string_view prose) {
+int digits_between_lists(std::string_view prose, std::string_view unit) {
     auto text = std::string(prose);
     for (const auto* link : {"→", "->", "(", "对应"}) text = replaced(text, link, "=");
     std::vector<double> left;
@@ -322,7 +337,9 @@ int digits_between_lists(std::string_view prose) {
         if (count > 1 && right[end] != 0 && raw[end] > right[end] && is_power_of_ten(raw[end] / right[end])) {
             const double ratio = raw[end] / right[end];
             const auto agree = [&](double a, double b) { return std::abs(a - b * ratio) < 1e-6; };
-            if (std::equal(raw.begin(), raw.end(), right.begin(), agree)) return digits_moved_by(ratio);
+            if (std::equal(raw.begin(), raw.end(), right.begin(), agree) &&
+                !is_in_other_unit(part, unit, raw[end], ratio))
+                return digits_moved_by(ratio);
         }
         left = std::move(right);
     }
@@ -341,7 +358,8 @@ std::vector<WorkedExample> examples_in(std::string_view prose) {
         if (value_is_first == has_any_of(tokens[other], ".")) continue;
         const WorkedExample example{*number_at(tokens, value_is_first ? other : at),
                                     *number_at(tokens, value_is_first ? at : other)};
-        if (std::abs(example.raw) >= smallest_raw) examples.push_back(example);
+        const bool moves_point = example.value != 0 && digits_moved_by(example.raw / example.value) != 0;
+        if (std::abs(example.raw) >= smallest_raw || moves_point) examples.push_back(example);
     }
     return examples;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -15,6 +14,8 @@ namespace rtu2mqtt::importing {
 struct SpokenFactor {
     /// The 1 of "x10", "divide by 10", "tenths" or "in 0.1 V", the 2 of "/100", and so on.
     std::set<int> digits;
+    /// Factors that are no power of ten: the 2 of "raw / 2" or "divide by 2", and the 0.5 of "in 0.5 K".
+    std::set<double> others;
     /// Also "scaled" or "multiplied" with no number.
     bool is_stated = false;
     /// Also what may mean something else: a bare 0.1, a range with decimals, or an X10 that may be a terminal.
@@ -27,10 +28,13 @@ bool mentions_offset(std::string_view prose);
 bool mentions_wide_type(std::string_view prose);
 /// "Signed" or "two's complement", unless it also says "unsigned".
 bool says_signed(std::string_view prose);
+/// "Unsigned", with no exception.
+bool says_unsigned(std::string_view prose);
 /// Such as "positive: charging, negative: discharging".
 bool explains_both_signs(std::string_view prose);
 /// Such as "-40 to 80".
 bool has_range_below_zero(std::string_view prose);
+bool has_range_above(std::string_view prose, double limit);
 bool has_negative_number(std::string_view prose);
 /// Any word for a sign or for negative values.
 bool mentions_sign(std::string_view prose);
@@ -46,14 +50,9 @@ bool lists_states(std::string_view prose);
 bool mentions_counting_from_one(std::string_view prose);
 /// A point's `order`, `unclear_order`, or empty.
 std::string order_in(std::string_view prose);
-/// The bits of "high byte" or "low byte", if it names only one.
-std::optional<BitRange> byte_in(std::string_view prose);
-/// Any word for bits or bytes, unless it gives a width, a step or an order, as "16-bit" and "0.1 V per bit" do.
-bool mentions_part_of_register(std::string_view prose);
-/// Such as "HHMM" or "hh:mm", which stand for two numbers in one register.
-bool shows_two_fields(std::string_view prose);
 /// The 1 of "10-600 (1-60 °C)" or "70, 80 → 7, 8", the 2 where a hundred lies between such lists; else 0.
-int digits_between_lists(std::string_view prose);
+/// It is also 0 where the first list is in the row's `unit`, and the second in another.
+int digits_between_lists(std::string_view prose, std::string_view unit);
 
 /// "235 = 23.5 °C" gives a register's number and its value.
 struct WorkedExample {

@@ -16,6 +16,12 @@
 namespace rtu2mqtt::importing {
 namespace {
 
+/// Such as "V or A" and "model-specific".
+bool is_open_unit(std::string_view unit) {
+    return (words_of(unit).size() > 2 && has_word(unit, "or oder ou или")) ||
+           has_any_of(lower_case(unit), "depend specific varies variable abhängig 或");
+}
+
 class ScalingReader {
 public:
     ScalingReader(const Sheet& sheet, const Answers& answers, const NumberReader& numbers, Directions directions)
@@ -148,6 +154,10 @@ private:
         if (is_one_of(replaced(lower_case(draft.unit), " ", ""),
                       "hex nr code errorcode código enum bits bitmap bitfield bitmask flags"))
             draft.unit.clear();
+        if (is_open_unit(draft.unit)) {
+            draft.assumptions.emplace_back("it has no unit, as its cell names several or says that it varies");
+            draft.unit.clear();
+        }
         const auto type = draft.unit.size() > 2 ? read_type(draft.unit) : std::nullopt;
         if (type && !is_one_of(type->family, "bool uint")) {
             if (type->family != draft.family) return fail("its unit names another type");

@@ -8,6 +8,7 @@
 #include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
 #include "config/import/csv_prose.hpp"
+#include "config/import/csv_register_parts.hpp"
 #include "config/import/words.hpp"
 #include "core/support/text.hpp"
 
@@ -16,13 +17,17 @@ namespace {
 
 bool has_spoken_factor(const Draft& draft, const SpokenFactor& spoken, std::string_view text) {
     const double scale = std::abs(draft.factor.value());
-    if (spoken.digits.empty() || scale == 1) return scale != 1;
+    if ((spoken.digits.empty() && spoken.others.empty()) || scale == 1) return scale != 1;
+    const auto is_scale = [&](double size) { return is_about(scale, size) || is_about(scale, 1 / size); };
+    if (std::ranges::any_of(spoken.others, is_scale)) return true;
+    // A setting may move in steps of 0.5 while its register counts tenths.
+    const auto is_step = [&](double size) { return size < 1 && is_about(size / scale, std::round(size / scale)); };
+    if (spoken.digits.empty() && std::ranges::all_of(spoken.others, is_step)) return true;
     // The text may be in kW for a unit of W, or the other way round.
     const bool has_prefix = has_word(text, "kw kwh kva kvar mv ma mah");
     return std::ranges::any_of(spoken.digits, [&](int digits) {
         const double size = std::pow(10, digits);
-        return is_about(scale, size) || is_about(scale, 1 / size) ||
-               (has_prefix && (is_about(scale, 1000 / size) || is_about(scale, size / 1000)));
+        return is_scale(size) || (has_prefix && (is_about(scale, 1000 / size) || is_about(scale, size / 1000)));
     });
 }
 
@@ -32,7 +37,7 @@ Result<void> check_factor(const Draft& draft, const Sheet& sheet, const std::str
     const bool has_factor_cell = std::ranges::any_of(
         factor_columns, [&](Column column) { return !sheet.cell(*draft.row, column).text.empty(); });
     if (has_factor_cell || draft.factor.value() != 1) {
-        if (spoken.digits.empty()) return {};
+        if (spoken.digits.empty() && spoken.others.empty()) return {};
         return fail("its text and its scale give different factors");
     }
     // A float needs no factor for its decimals, and a state's name may have some.
@@ -43,7 +48,7 @@ Result<void> check_factor(const Draft& draft, const Sheet& sheet, const std::str
 
 Result<void> check_offset(const Draft& draft, const std::string& text) {
     if (!draft.is_integer() || (draft.unit.empty() && lists_states(text))) return {};
-    if (draft.factor.value() == 1 && digits_between_lists(text) != 0)
+    if (draft.factor.value() == 1 && digits_between_lists(text, draft.unit) != 0)
         return fail("its text gives each number twice, with a factor between them that no column gives");
     if (draft.offset == 0 && mentions_offset(text)) return fail("its text speaks of an offset, which no column gives");
     for (const auto [raw, value] : examples_in(text)) {
@@ -72,6 +77,8 @@ Result<void> check_encoding(const Draft& draft, const std::string& text) {
     if (const auto family = encoding_in(text); !family.empty() && family != draft.family && !lists_states(text))
         return fail("its text speaks of BCD, characters or floating point, and its type does not");
     if (draft.registers > 1 || draft.bits) return {};
+    if (draft.order.empty() && mentions_swapped_bytes(text))
+        return fail("its text speaks of swapped bytes, and no column gives an order");
     // Without a unit or a factor, a byte may be flags, which are read well enough as they are.
     const bool is_quantity = !draft.unit.empty() || draft.factor.value() != 1;
     if (is_quantity && byte_in(text)) return fail("its text speaks of one byte, and it has no bits");
@@ -88,6 +95,8 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
     const auto range = sheet.cell(*draft.row, Column::range).text;
     const auto text =
         fmt::format("{}{}{} ; {}", sheet.prose(*draft.row), from_above, range == "0,1" ? "" : range, draft.unit);
+    if (draft.registers == 1 && !draft.bits && !lists_states(range) && gives_range_for_each_byte(range))
+        return fail("its range is for two numbers, one in each byte");
     auto values = range + " ; " + sheet.cell(*draft.row, Column::min).text;
     for (const auto at : sheet.sample_columns) values.append(" ; ").append(draft.row->cells[at].text);
     // A flag may have explained a type such as "0.1 °C" without its factor.
