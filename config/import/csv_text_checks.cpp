@@ -107,6 +107,15 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
         .and_then([&] { return check_encoding(draft, text); });
 }
 
+/// The checks above know only some ways to state a factor, an offset or a layout, but nearly all ways need a digit.
+bool has_remark_with_number(const Draft& draft, const Sheet& sheet) {
+    const auto title = sheet.title_of(*draft.row);
+    return std::ranges::any_of(sheet.prose_columns, [&](std::size_t at) {
+        const auto& text = draft.row->cells[at].text;
+        return text != title && std::ranges::any_of(text, is_digit) && !(draft.unit.empty() && lists_states(text));
+    });
+}
+
 /// What the points lack that a line outside the rows speaks of, with the remedy; empty if they lack nothing.
 std::string_view disagreement(const std::string& line, const std::vector<const Draft*>& points,
                               const Answers& answers) {
@@ -141,6 +150,9 @@ void check_against_text(std::vector<Draft>& drafts, const Sheet& sheet, const An
             draft.left_out = checked.error();
         } else if (!from_above[at].empty() && !check_row(draft, sheet, from_above[at])) {
             draft.left_out = "the remark of a like row above it may be for this one too, and no column gives it";
+        } else if (draft.is_integer() && !draft.bits && has_remark_with_number(draft, sheet)) {
+            draft.assumptions.emplace_back(
+                "the numbers in its remark are taken not to change its value; read the remark");
         }
         points.push_back(&draft);
     }

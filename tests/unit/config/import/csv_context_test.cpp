@@ -25,6 +25,15 @@ TEST_F(CsvContext, AColumnOfHighAndLowDividesRegisters) {
     expect_left_out("Byte;Range", "4;x;H;0-1\n4;y;L;0-4000", "ranges that need more");
 }
 
+TEST_F(CsvContext, ANumberInARemarkIsPointedOutInAnyLanguage) {
+    for (const std::string remark : {"arvo jaetaan luvulla 4", "trekk fra 40", "値を4で割る"}) {
+        table("Type;Unit;Comment", "0;x;u16;V;" + remark);
+        EXPECT_THAT(notes_, has_note("\"x\"", "read the remark")) << remark;
+    }
+    table("Type;Unit;Comment", "0;Phase 1;u16;V;at the door\n1;Mode;u16;;0 = off, 1 = on\n2;Sum;float;V;of 3 phases");
+    EXPECT_THAT(notes_, Not(Contains(HasSubstr("read the remark"))));
+}
+
 TEST_F(CsvContext, ARemarkHoldsForTheLikeRowsBelowIt) {
     const auto profile = table("Unit;Comment",
                                "0;Timer early;h;in BCD\n1;Timer late;h;\n2;Timer night;h;\n"
