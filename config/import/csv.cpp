@@ -4,6 +4,7 @@
 
 #include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
+#include "config/import/csv_missing_factors.hpp"
 #include "config/import/csv_scaling.hpp"
 #include "config/import/csv_text_checks.hpp"
 #include "config/import/words.hpp"
@@ -29,17 +30,23 @@ bool is_exact_decimal(Factor factor) {
     return factor.over == 1 || rounded_value(factor) == parse_finite(fmt::format("{:.12g}", factor.value()));
 }
 
-bool is_writable(Draft& draft, const Sheet& sheet) {
+/// Only a column for it makes a point writable, since a write may do harm.
+bool is_writable(Draft& draft, const Sheet& sheet, bool table_mentions_writing) {
     const auto access = access_of(sheet, *draft.row);
+    const bool may_be_written = is_one_of(draft.location.table, "holding coil");
     if (!access && !sheet.cell(*draft.row, Column::access).text.empty()) {
         draft.remarks.emplace_back("read-only, as its access is not R or R/W");
+    } else if (!sheet.columns.contains(Column::access) && may_be_written &&
+               (table_mentions_writing || mentions_writing(sheet.prose(*draft.row)) ||
+                names_write_function(sheet.cell(*draft.row, Column::table).text))) {
+        draft.remarks.emplace_back("read-only, though the table speaks of writing; add a column Access with R/W");
     }
     if (access != Access::read_write) return false;
     if (draft.is_signed_field) {
         draft.remarks.emplace_back("read-only, as a signed part of a register needs a formula");
         return false;
     }
-    if (is_one_of(draft.location.table, "holding coil")) return true;
+    if (may_be_written) return true;
     draft.remarks.emplace_back("read-only, as inputs cannot be written");
     return false;
 }
@@ -59,10 +66,9 @@ void add_layout(Draft& draft, Fields& fields) {
     if (draft.is_switch) fields.add("map", "{0: false, 1: true}");
 }
 
-Fields fields_of(Draft& draft, const Sheet& sheet) {
+Fields fields_of(Draft& draft, bool writable) {
     Fields fields;
     fields.add(draft.location.table, draft.location.address);
-    const bool writable = is_writable(draft, sheet);
     if (draft.family != "bool") add_layout(draft, fields);
     if (draft.is_number()) {
         const auto factor = draft.factor;
@@ -88,6 +94,8 @@ Fields fields_of(Draft& draft, const Sheet& sheet) {
 std::string points_yaml(const Sheet& sheet, std::vector<Draft>& drafts, Notes& notes) {
     std::string yaml;
     UniqueNames names;
+    const bool table_mentions_writing =
+        std::ranges::any_of(sheet.other_text, [](const Cell& line) { return mentions_writing(line.text); });
     for (auto& draft : drafts) {
         const auto subject = sheet.subject(*draft.row);
         const auto& location = draft.location;
@@ -103,7 +111,7 @@ std::string points_yaml(const Sheet& sheet, std::vector<Draft>& drafts, Notes& n
         }
         if (!draft.is_kept()) continue;
 
-        auto fields = fields_of(draft, sheet);
+        auto fields = fields_of(draft, is_writable(draft, sheet, table_mentions_writing));
         for (const auto& assumption : draft.assumptions) notes.assumed(subject, assumption);
         for (const auto& remark : draft.remarks) notes.add(subject, remark);
         auto wanted = snake_case(with_humps_split(draft.title));
@@ -148,6 +156,7 @@ Result<Imported> import_csv(const std::filesystem::path& file, const CsvOptions&
     if (problems.empty()) importing::read_limits(drafts, *sheet, *answers, numbers, problems, notes);
     importing::check_groups(drafts, *sheet);
     if (problems.empty()) importing::check_against_text(drafts, *sheet, *answers, problems);
+    if (problems.empty()) importing::check_missing_factors(drafts, *sheet, *answers, problems);
     const auto points = importing::points_yaml(*sheet, drafts, notes);
     if (problems.empty() && points.empty()) {
         problems.add(start, "no row can be carried over");

@@ -49,12 +49,13 @@ Result<void> read_type_flag(std::string_view text, Answers& answers) {
     const auto meaning = text.substr(equals + 1);
     const auto star = meaning.find('*');
     const auto term = read_type(trimmed(meaning.substr(0, star)));
-    const auto scale = star == std::string_view::npos ? 1.0 : parse_finite(trimmed(meaning.substr(star + 1)));
-    if (!term || !scale || *scale == 0) {
+    const bool has_scale = star != std::string_view::npos;
+    const auto scale = has_scale ? parse_finite(trimmed(meaning.substr(star + 1))) : std::nullopt;
+    if (!term || (has_scale && scale.value_or(0) == 0)) {
         return fail(
             fmt::format("--type cannot be {}; write one such as float32, u8=uint16 or T1=int16*0.1", in_quotes(text)));
     }
-    answers.types[word] = {*term, *scale};
+    answers.types[word] = {*term, scale};
     return {};
 }
 

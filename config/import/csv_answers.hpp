@@ -22,7 +22,7 @@ struct Answers {
     };
     struct NamedType {
         TypeTerm term;
-        double scale = 1;
+        std::optional<double> scale;
     };
 
     CsvOptions flags;

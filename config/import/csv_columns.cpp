@@ -23,6 +23,10 @@ bool is_byte_mark(const std::string& text) {
     return read_byte_mark(text).has_value();
 }
 
+bool is_tens(std::string_view text) {
+    return is_power_of_ten(parse_finite(text).value_or(0));
+}
+
 /// Such as x10, /10, 0.1 V, FIX2 or raw * 0.1.
 bool hints_at_factor(const std::string& text) {
     const auto lower = lower_case(text);
@@ -161,11 +165,28 @@ private:
         return false;
     }
 
+    /// Modbus TCP calls a device's address its unit. Powers of ten may be factors.
+    bool holds_unit_identifiers(std::size_t at) const {
+        const auto cells = distinct_cells(at);
+        return std::ranges::all_of(cells, all_digits) && !std::ranges::all_of(cells, is_tens);
+    }
+
+    void refuse_several_devices(std::size_t at) {
+        problems_.add(sheet_.header[at].place,
+                      fmt::format("{} names several devices, and a profile is for one; keep only its rows, or add "
+                                  "--column {}=ignore if all are alike",
+                                  sheet_.label(at), at + 1));
+    }
+
     bool assign_by_heading(std::size_t at) {
         if (is_empty(at)) return true;
         auto kind = read_heading(heading(at)).column;
         if (has_word(heading(at), "byte") && share(at, is_byte_mark) > 0.5) kind = Column::bit;
         if (kind == Column::unknown) return false;
+        if (kind == Column::unit && holds_unit_identifiers(at)) {
+            refuse_several_devices(at);
+            return true;
+        }
         if (kind == Column::offset) {
             // Beside "Point address" it may be either, and is asked about.
             if (sheet_.address_columns.empty() && has_probable_address()) return false;
@@ -250,7 +271,6 @@ private:
     /// Numbers that differ in every row label the rows, as a running number or a parameter's does.
     bool labels_rows(std::size_t at) const {
         const auto cells = distinct_cells(at);
-        const auto is_tens = [](std::string_view text) { return is_power_of_ten(parse_finite(text).value_or(0)); };
         return cells.size() == sheet_.rows.size() && std::ranges::all_of(cells, all_digits) &&
                !std::ranges::all_of(cells, is_tens);
     }
@@ -259,10 +279,11 @@ private:
 
     /// The column that the table lacks and whose cells these could be, whatever the language of their heading.
     std::optional<Column> missing_column_like(std::size_t at) const {
-        const auto grants = [](Access wanted) {
-            return [wanted](const std::string& text) { return read_access(text) == wanted; };
+        // A lone W is more likely watts.
+        const auto grants_writing = [](const std::string& text) {
+            return read_access(text).value_or(Access::read) != Access::read && !is_common_unit(text);
         };
-        if (!has(Column::access) && mostly_fits(at, Column::access) && share(at, grants(Access::read_write)) > 0)
+        if (!has(Column::access) && mostly_fits(at, Column::access) && share(at, grants_writing) > 0)
             return Column::access;
         const auto is_answer = [](const std::string& text) {
             return !all_digits(text) && read_yes_or_no(text).has_value();
@@ -299,15 +320,15 @@ private:
 
     bool judge_unknown(std::size_t at) {
         if (numbers_devices(heading(at)) && distinct_cells(at).size() > 1) {
-            problems_.add(sheet_.header[at].place,
-                          fmt::format("{} names several devices, and a profile is for one; keep only its rows, or add "
-                                      "--column {}=ignore if all are alike",
-                                      sheet_.label(at), at + 1));
+            refuse_several_devices(at);
         } else if (const auto meaning = suspected_meaning(at); meaning == Column::unit && heading_says_unit(at)) {
             take(at, Column::unit);
         } else if (meaning) {
             ask(at, "is not understood, and may decide the values", *meaning);
         } else {
+            // These may as well be the parts of one machine.
+            if (has_word(heading(at), "device gerät equipment model") && distinct_cells(at).size() > 1)
+                notes_.assumed(sheet_.label(at), "its rows are all taken for one device; if not, keep only one's rows");
             pass_over(at);
         }
         return true;

@@ -66,7 +66,7 @@ std::optional<Half> half_of_pair(const Draft& first, const Draft& second, const 
     return found;
 }
 
-enum class Verdict { separate, halves, unclear };
+enum class Verdict { separate, probably_separate, halves, unclear };
 
 /// "High" and "low" also name thresholds, so the rows must speak of words, or be in a unit that needs 32 bits.
 Verdict judge_pair(const Draft& first, const Draft& second, const Half& half, const Sheet& sheet) {
@@ -77,6 +77,7 @@ Verdict judge_pair(const Draft& first, const Draft& second, const Half& half, co
         const auto other = squeezed(text(second, column));
         if (!one.empty() && !other.empty() && one != other) return Verdict::separate;
     }
+    if (first.registers == 2 && second.registers == 1) return Verdict::halves;
     auto unit = squeezed(text(first, Column::unit) + " " + text(second, Column::unit));
     std::erase_if(unit, is_digit);
     const auto words = sheet.prose(*first.row) + sheet.prose(*second.row);
@@ -95,8 +96,8 @@ Verdict judge_pair(const Draft& first, const Draft& second, const Half& half, co
     if (half.is_letter && (is_energy || unit.ends_with('w') || unit.ends_with("va") ||
                            has_any_of(unit, "var second hour") || is_one_of(unit, "s ss h hh")))
         return Verdict::halves;
-    return is_energy || (unit.empty() && half.is_letter && has_any_of(prose, "energy total today")) ? Verdict::unclear
-                                                                                                    : Verdict::separate;
+    const bool may_be_wide = is_energy || (unit.empty() && half.is_letter && has_any_of(prose, "energy total today"));
+    return may_be_wide ? Verdict::unclear : Verdict::probably_separate;
 }
 
 bool may_be_half(const Draft& draft) {
@@ -149,6 +150,8 @@ void join_halves(std::vector<Draft>& drafts, const Sheet& sheet) {
         paired.insert({at, at + 1});
         const auto verdict = judge_pair(first, second, *half, sheet);
         if (verdict == Verdict::halves) join(first, second, *half, sheet);
+        if (verdict == Verdict::probably_separate)
+            first.assumptions.emplace_back("it and the next row are taken as two values, and not as the words of one");
         if (verdict == Verdict::unclear)
             first.left_out = second.left_out = "high and low may be two values, or the words of one; add it by hand";
     }

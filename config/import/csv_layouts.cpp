@@ -14,13 +14,12 @@
 namespace rtu2mqtt::importing {
 namespace {
 
-/// Users copy the example, so it has the factor that the type's cell names, or a gap for it.
+/// Users copy a flag as it stands, so it has a gap for whatever the type's cell does not say.
 std::string type_to_suggest(std::string_view word) {
-    if (!factor_in(word).is_hinted) return "int16";
     const auto digits = word.substr(std::min(word.find_first_of("0123456789"), word.size()));
     const auto size = parse_finite(digits.substr(0, digits.find_first_not_of("0123456789."))).value_or(0);
-    if (!is_power_of_ten(size) || size == 1) return "int16*SCALE";
-    return "int16*" + number_text(std::min(size, 1 / size));
+    if (!factor_in(word).is_hinted || !is_power_of_ten(size) || size == 1) return "TYPE*SCALE";
+    return "TYPE*" + number_text(std::min(size, 1 / size));
 }
 
 class LayoutReader {
@@ -121,7 +120,7 @@ private:
             word = found->text.empty() ? "uint" : found->text;
         }
         if (const auto* named = answers_.type(word)) {
-            draft.factor = {named->scale, 1};
+            draft.factor = {named->scale.value_or(1), 1};
             return named->term;
         }
         draft.has_type = !word.empty();
@@ -130,8 +129,8 @@ private:
         if (std::ranges::any_of(words_of(word),
                                 [](const std::string& part) { return part.size() > 1 && read_byte_mark(part); }))
             return fail("its type is not known, and may be part of a register; give a plain type and a column Bit");
-        const auto example = type_to_suggest(word);
-        return fail(fmt::format("its type is not known; say what it is, as in {}", type_flag(word, example)));
+        return fail(
+            fmt::format("its type is not known; fill in {}, like int16*0.1", type_flag(word, type_to_suggest(word))));
     }
 
     /// The next row, or rows for its bits, may still show that it is one register.
@@ -175,6 +174,8 @@ private:
         }
         auto sized = term->family == "string" ? size_string(draft, *term, *stated) : size_number(draft, *term, *stated);
         if (!sized) return sized;
+        if (count_is_bytes_ && all_digits(text(draft, Column::count)) && draft.registers != index_.gap_after(draft))
+            draft.assumptions.emplace_back("its length is taken as bytes, and not as registers or a number of values");
         if (draft.location.address + draft.registers > 0x10000) return fail("it reaches past address 65535");
         return read_byte_order(draft, *term).and_then([&] { return place_bits(draft, *term); });
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "config/import/csv_missing_factors.hpp"
 #include "config/import/csv_prose.hpp"
 #include "config/import/csv_scaling.hpp"
 #include "config/import/words.hpp"
@@ -81,7 +82,7 @@ Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRan
             draft.assumptions.emplace_back(
                 "two registers with no type are read as an integer; if not, add --type float32");
         if (!is_whole(low.value_or(0)) || !is_whole(high.value_or(0))) {
-            return fail("its range has decimals, but it has no factor");
+            return fail(factor_only_in_range);
         }
         if (high > 2 * half && !draft.has_width && !draft.bits) {
             return fail("its range needs more than one register, and its type has no width");

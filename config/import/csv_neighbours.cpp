@@ -74,7 +74,8 @@ private:
         }
     }
 
-    /// Where a row starts inside a value, the table is wrong about the one or the other.
+    /// Where a row starts inside a value, the table is wrong about the one or the other, or the row is a word of that
+    /// value, and so no quantity.
     void check_overlaps() {
         std::vector<std::size_t> doubtful;
         for (std::size_t at = 0; at < drafts_.size(); ++at) {
@@ -88,6 +89,7 @@ private:
             const bool is_part = inner.title.empty() || names_a_half(inner.title) ||
                                  (!outer.title.empty() && inner.title.starts_with(outer.title));
             if (reaches_beyond || !is_part) doubtful.push_back(at);
+            if (!reaches_beyond && is_part && !text(inner, Column::unit).empty()) doubtful.push_back(next);
             if (reaches_beyond && outer.family != "string") doubtful.push_back(next);
         }
         for (const auto at : doubtful) drafts_[at].left_out = "its registers overlap another row's";

@@ -158,7 +158,7 @@ private:
             draft.assumptions.emplace_back("it has no unit, as its cell names several or says that it varies");
             draft.unit.clear();
         }
-        const auto type = draft.unit.size() > 2 ? read_type(draft.unit) : std::nullopt;
+        const auto type = draft.unit.size() > 2 && !has_any_of(draft.unit, "/") ? read_type(draft.unit) : std::nullopt;
         if (type && !is_one_of(type->family, "bool uint")) {
             if (type->family != draft.family) return fail("its unit names another type");
             draft.unit.clear();
@@ -222,21 +222,19 @@ private:
     }
 
     Result<void> read_row(Draft& draft) const {
-        bool has_factor_cell = false;
         for (const auto column : factor_columns) {
             const auto cell = sheet_.cell(*draft.row, column);
             if (cell.text.empty()) continue;
             const auto factor = read_factor(cell, column);
             if (!factor) return fail("its factor is not one such as 0.1 or 1/10");
             draft.factor = {draft.factor.times * factor->times, draft.factor.over * factor->over};
-            has_factor_cell = true;
         }
         for (const auto step :
              {&ScalingReader::read_formula, &ScalingReader::read_unit_cell, &ScalingReader::read_decimals}) {
             if (auto done = (this->*step)(draft); !done) return done;
         }
         if (auto checked = check_unit(draft); !checked) return checked;
-        if (draft.factor.value() == 1 && !has_factor_cell) {
+        if (draft.factor.value() == 1 && !sheet_.has_factor_cell(*draft.row)) {
             if (auto read = read_double_range(draft); !read) return read;
         }
         if (const auto cell = sheet_.cell(*draft.row, Column::offset); !cell.text.empty()) {

@@ -47,6 +47,9 @@ struct Sheet {
     bool has_factor_column() const {
         return std::ranges::any_of(factor_columns, [&](Column column) { return columns.contains(column); });
     }
+    bool has_factor_cell(const Row& row) const {
+        return std::ranges::any_of(factor_columns, [&](Column column) { return !cell(row, column).text.empty(); });
+    }
     /// An empty cell, at the row's start, when there is no such column or it holds only a dash.
     Cell cell(const Row& row, Column column) const;
     /// What names the row's point: its name, or else its description.

@@ -123,6 +123,8 @@ Heading read_heading(std::string_view text) {
     }
     heading.column = meaning_of(all, column_spellings);
     if (heading.column == Column::unknown) heading.column = meaning_of(core, column_spellings);
+    if (heading.column == Column::offset && heading.numbering == Numbering::zero_based)
+        heading.column = Column::address;
     if (core.empty() && !heading.radix.empty()) heading.column = Column::address;
     if (const auto bracket = text.find_first_of("(["); heading.column == Column::unknown && bracket < text.size()) {
         heading.column = read_heading(text.substr(0, bracket)).column;
@@ -186,7 +188,9 @@ std::string table_in_heading(std::string_view text) {
         found = table;
     }
     // A fan coil has coils, and a tank may be a holding tank.
-    if (found == "coil" && !is_one_of(all, "coils readcoils outputcoils") && !all.starts_with("coils")) return "";
+    if (found == "coil" && all != "outputcoils" && !all.starts_with("coils") &&
+        !has_any_of(all, "readcoils multiplecoils"))
+        return "";
     if (found == "holding" && !has_text(all, "holdingreg")) return "";
     return found;
 }
@@ -208,6 +212,14 @@ std::optional<Access> read_access(std::string_view text) {
     if (is_one_of(word, "rw wr readwrite readandwrite writeread lesenschreiben 读写")) return Access::read_write;
     if (is_one_of(word, "w wo write writeonly schreiben 只写")) return Access::write;
     return std::nullopt;
+}
+
+bool mentions_writing(std::string_view text) {
+    return has_word(text, "rw write writable writeable schreiben") || has_any_of(lower_case(text), "r/w 读写");
+}
+
+bool names_write_function(std::string_view text) {
+    return has_word(text, "5 05 6 06 10 15 16 23") || mentions_writing(text);
 }
 
 bool is_common_unit(std::string_view text) {

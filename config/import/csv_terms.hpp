@@ -68,6 +68,10 @@ std::optional<bool> read_yes_or_no(std::string_view text);
 
 enum class Access { read, read_write, write };
 std::optional<Access> read_access(std::string_view text);
+/// Such as "R/W" or "writable", anywhere in a text.
+bool mentions_writing(std::string_view text);
+/// Whether a cell that names a table does so by a function that writes, as "03/06" does.
+bool names_write_function(std::string_view text);
 
 /// Whether it is one of the units that most tables have.
 bool is_common_unit(std::string_view text);

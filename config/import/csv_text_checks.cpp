@@ -7,6 +7,7 @@
 
 #include "config/import/csv_groups.hpp"
 #include "config/import/csv_limits.hpp"
+#include "config/import/csv_missing_factors.hpp"
 #include "config/import/csv_prose.hpp"
 #include "config/import/csv_register_parts.hpp"
 #include "config/import/words.hpp"
@@ -34,22 +35,20 @@ bool has_spoken_factor(const Draft& draft, const SpokenFactor& spoken, std::stri
 Result<void> check_factor(const Draft& draft, const Sheet& sheet, const std::string& text) {
     const auto spoken = factor_in(text);
     if (!spoken.is_hinted || has_spoken_factor(draft, spoken, text)) return {};
-    const bool has_factor_cell = std::ranges::any_of(
-        factor_columns, [&](Column column) { return !sheet.cell(*draft.row, column).text.empty(); });
-    if (has_factor_cell || draft.factor.value() != 1) {
+    if (sheet.has_factor_cell(*draft.row) || draft.factor.value() != 1) {
         if (spoken.digits.empty() && spoken.others.empty()) return {};
         return fail("its text and its scale give different factors");
     }
     // A float needs no factor for its decimals, and a state's name may have some.
     const bool may_be_innocent = !draft.is_integer() || (draft.unit.empty() && lists_states(text));
     if (may_be_innocent && (!spoken.is_stated || lists_states(text))) return {};
-    return fail("its text speaks of a factor, which no column gives");
+    return fail(factor_only_in_text);
 }
 
 Result<void> check_offset(const Draft& draft, const std::string& text) {
     if (!draft.is_integer() || (draft.unit.empty() && lists_states(text))) return {};
     if (draft.factor.value() == 1 && digits_between_lists(text, draft.unit) != 0)
-        return fail("its text gives each number twice, with a factor between them that no column gives");
+        return fail(factor_only_between_numbers);
     if (draft.offset == 0 && mentions_offset(text)) return fail("its text speaks of an offset, which no column gives");
     for (const auto [raw, value] : examples_in(text)) {
         const double ours = raw * draft.factor.value() + draft.offset;
@@ -60,7 +59,8 @@ Result<void> check_offset(const Draft& draft, const std::string& text) {
     return {};
 }
 
-Result<void> check_sign(const Draft& draft, const std::string& text, const std::string& values) {
+Result<void> check_sign(const Draft& draft, const std::string& text, const std::string& range,
+                        const std::string& samples) {
     if (!draft.is_integer() || draft.bits) return {};
     if (mentions_sign_bit(text) && !(draft.family == "int" && says_signed(text) && !has_word(text, "magnitude")))
         return fail("its text speaks of a sign bit, which may not be two's complement");
@@ -68,8 +68,11 @@ Result<void> check_sign(const Draft& draft, const std::string& text, const std::
     if (has_range_below_zero(text) || says_signed(text) ||
         (!draft.has_type && mentions_sign(text) && !lists_states(text)))
         return fail("its text speaks of a sign, and its type has none");
-    if (!draft.has_type && has_negative_number(values))
+    if (!draft.has_type && has_negative_number(range + samples))
         return fail("its range or its example has a minus, and it has no type");
+    // It may be a mark for "no value", which a maximum turns into null.
+    if (!draft.max && has_negative_number(samples))
+        return fail("its default or its example has a minus, and its type has none");
     return {};
 }
 
@@ -97,14 +100,25 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
         fmt::format("{}{}{} ; {}", sheet.prose(*draft.row), from_above, range == "0,1" ? "" : range, draft.unit);
     if (draft.registers == 1 && !draft.bits && !lists_states(range) && gives_range_for_each_byte(range))
         return fail("its range is for two numbers, one in each byte");
-    auto values = range + " ; " + sheet.cell(*draft.row, Column::min).text;
-    for (const auto at : sheet.sample_columns) values.append(" ; ").append(draft.row->cells[at].text);
+    const auto lower_end = range + " ; " + sheet.cell(*draft.row, Column::min).text;
+    std::string samples;
+    for (const auto at : sheet.sample_columns) samples.append(" ; ").append(draft.row->cells[at].text);
     // A flag may have explained a type such as "0.1 °C" without its factor.
     const auto type = sheet.cell(*draft.row, Column::type).text;
     return check_factor(draft, sheet, read_type(type) ? text : text + " ; " + type)
         .and_then([&] { return check_offset(draft, text); })
-        .and_then([&] { return check_sign(draft, text, values); })
+        .and_then([&] { return check_sign(draft, text, lower_end, samples); })
         .and_then([&] { return check_encoding(draft, text); });
+}
+
+/// Not counting the digits of a name such as L1 or pump_2.
+bool has_number(std::string_view text) {
+    char before = ' ';
+    for (const char c : text) {
+        if (is_digit(c) && !is_digit(before) && before != '_' && (!is_letter(before) || before == 'x')) return true;
+        before = c;
+    }
+    return false;
 }
 
 /// The checks above know only some ways to state a factor, an offset or a layout, but nearly all ways need a digit.
@@ -112,7 +126,7 @@ bool has_remark_with_number(const Draft& draft, const Sheet& sheet) {
     const auto title = sheet.title_of(*draft.row);
     return std::ranges::any_of(sheet.prose_columns, [&](std::size_t at) {
         const auto& text = draft.row->cells[at].text;
-        return text != title && std::ranges::any_of(text, is_digit) && !(draft.unit.empty() && lists_states(text));
+        return text != title && has_number(text) && !(draft.unit.empty() && lists_states(text));
     });
 }
 

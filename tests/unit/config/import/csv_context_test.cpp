@@ -110,7 +110,7 @@ TEST_F(CsvContext, ARowWhoseTwoAddressesDisagreeIsLeftOut) {
 }
 
 TEST_F(CsvContext, AFactorInAnUnknownTypeIsNotLost) {
-    expect_left_out("Format", "0;x;0.1 bar", "--type '0.1 bar=int16*0.1'");
+    expect_left_out("Format", "0;x;0.1 bar", "--type '0.1 bar=TYPE*0.1'");
     EXPECT_THAT(table("Format", "0;x;0.1 bar", {.types = {"0.1 bar=int16"}}), asks("a factor"));
     EXPECT_THAT(table("Format", "0;x;0.1 bar", {.types = {"0.1 bar=int16*0.1"}}), HasSubstr("scale: 0.1}"));
 }

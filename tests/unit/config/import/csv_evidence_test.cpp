@@ -203,7 +203,7 @@ TEST_F(CsvEvidence, OtherProgramsTypeWordsGiveTheTypeAndTheOrder) {
     expect_left_out("Type", "0;x;FLOAT32_LE", "--order");
     EXPECT_THAT(table("Type", "0;a;FLOAT32_LE", {.order = "cdab"}), HasSubstr("float32, order: cdab}"));
     expect_left_out("Type", "0;x;s8", "--type s8=int16");
-    expect_left_out("Type", "0;x;T7", "--type T7=");
+    expect_left_out("Type", "0;x;T7", "--type 'T7=TYPE*SCALE'");
     expect_left_out("Type", "0;x;Fixed 2", "--type 'Fixed 2=");
     EXPECT_THAT(table("Type;Length", "0;a;u16;2 byte\n1;b;Coil\n2;c;u32;4 byte"),
                 AllOf(HasSubstr("b: {coil: 1}"), HasSubstr("c: {holding: 2, type: uint32}")));

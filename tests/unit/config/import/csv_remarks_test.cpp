@@ -82,9 +82,12 @@ TEST_F(CsvRemarks, AChoiceOfUnitsIsNoUnit) {
 }
 
 TEST_F(CsvRemarks, TheSuggestedFlagIsRightIfCopied) {
-    expect_left_out("Format", "0;x;0.01 bar", "=int16*0.01'");
-    expect_left_out("Format", "0;x;÷1000", "=int16*0.001'");
-    expect_left_out("Format", "0;x;÷64", "=int16*SCALE'");
+    expect_left_out("Format", "0;x;0.01 bar", "=TYPE*0.01'");
+    expect_left_out("Format", "0;x;÷1000", "=TYPE*0.001'");
+    expect_left_out("Format", "0;x;÷64", "=TYPE*SCALE'");
+    for (const std::string word : {"val_d2_fp100", "Analog", "val_utf8"})
+        expect_left_out("Format", "0;x;" + word, "=TYPE*SCALE'");
+    EXPECT_THAT(table("Format", "0;x;Analog", {.types = {"Analog=TYPE*SCALE"}}), asks("--type cannot be"));
     expect_left_out("Format", "0;x;s8 MSB", "part of a register");
 }
 
