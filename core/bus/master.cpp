@@ -56,6 +56,7 @@ void Master::shut_down(Instant now) {
 
 void Master::on_bytes(ByteView bytes, Instant now) {
     link_.on_heard();
+    scheduler_.pending_replies().note_arrival(now);
     if (!exchange_.awaits_reply()) overhear(bytes, now);
     if (auto outcome = exchange_.hear(bytes, now)) finish(std::move(*outcome));
 }

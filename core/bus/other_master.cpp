@@ -80,7 +80,10 @@ void OtherMaster::take_reply(const Overheard& frame, Instant now) {
 void OtherMaster::take_lone_reply(const Overheard& frame, Instant now) {
     constexpr int enough = 3;
     holds_line_until_ = {};
-    if (scheduler_.pending_replies().expects(frame.request.unit, frame.request.pdu[0], now)) return;
+    auto& pending = scheduler_.pending_replies();
+    if (pending.expects(frame.request.unit, frame.request.pdu[0], now)) return pending.note_lone_reply(now);
+    // Each request has its own UDP port, so what else comes there is a datagram's copy.
+    if (settings_.link == LinkKind::udp) return;
     observer_.on_overheard(frame);
     if (now - lone_replies_since_ > memory || lone_replies_ == 0) {
         lone_replies_since_ = now;

@@ -1,6 +1,7 @@
 #include "core/schedule/pending_replies.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rtu2mqtt {
 namespace {
@@ -78,15 +79,16 @@ void PendingReplies::add(const Request& request, Asker asker, Duration window, I
 bool PendingReplies::is_repeat_of(const Pending& earlier, const Request& request, Asker asker, Instant sent) const {
     constexpr Duration recent = 10s;
     if (asker == Asker::job || earlier.repeat == Repeat::nobody || earlier.request != request) return false;
-    if (earlier.place != Place::in_transit || sent - earlier.sent < recent) return true;
+    if (!earlier.may_be_held() || sent - earlier.sent < recent) return true;
     return std::ranges::count(pending_, request, &Pending::request) == 1;
 }
 
 /// A stream keeps its order, so those before `end` have reached the line. The device may still be late with them.
+/// Any reply shows that the converter is working, on what earlier connections left behind too.
 void PendingReplies::note_passed(const Position& end, Instant now) {
-    for (auto one = pending_.begin(); one != end; ++one) {
-        if (one->place != Place::in_transit) continue;
-        one->place = Place::on_the_line;
+    for (auto one = pending_.begin(); one != pending_.end(); ++one) {
+        if (!one->may_be_held() || (one->place == Place::in_transit && one >= end)) continue;
+        one->place = one->place == Place::left_behind ? Place::draining : Place::on_the_line;
         one->until = now + one->window;
     }
 }
@@ -103,11 +105,19 @@ PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Aske
         outcome.status = Outcome::Status::ambiguous;
         if (earlier->place == Place::in_transit) verdict = Verdict::reconnect;
     }
+    reconnects_over_reply_ = verdict == Verdict::reconnect;
+    const bool may_be_left_over =
+        first != pending_.end() && first->place == Place::left_behind && first->until <= outcome.sent;
     note_passed(first, outcome.ended);
     if (first == pending_.end()) return verdict;
     // If it was the earlier one's reply, this one's is still to come.
     const auto index = first - pending_.begin();
     add(request, asker, window, outcome.sent);
+    if (may_be_left_over) {
+        // With no time limit, it would cost a new connection, and be left behind in its turn, for ever.
+        pending_.back().place = Place::draining;
+        pending_.back().until = outcome.ended + window;
+    }
     if (outcome.answered()) pending_.erase(pending_.begin() + index);
     return verdict;
 }
@@ -136,7 +146,46 @@ void PendingReplies::note_write(UnitId unit) {
 }
 
 void PendingReplies::note_new_connection(Instant now) {
-    note_passed(pending_.end(), now);
+    std::erase_if(pending_, [&](const Pending& one) { return !one.may_come(now); });
+    if (pending_.empty()) replies_to_drain_ = 0;
+    const auto place = std::exchange(reconnects_over_reply_, false) ? Place::draining : Place::left_behind;
+    for (auto& one : pending_) {
+        if (one.place != Place::in_transit) continue;
+        one.place = place;
+        one.until = now + one.window;
+        ++replies_to_drain_;
+    }
+    forget_needless_copies();
+}
+
+/// The first copy of a request tells how old its reply may be, and the last how long it may take.
+void PendingReplies::forget_needless_copies() {
+    std::deque<Pending> kept;
+    for (auto one = pending_.begin(); one != pending_.end(); ++one) {
+        const auto is_copy = [&](const Pending& other) {
+            return other.place == Place::left_behind && other.repeat == one->repeat && other.request == one->request;
+        };
+        if (!is_copy(*one) || std::ranges::none_of(kept, is_copy) || std::none_of(one + 1, pending_.end(), is_copy))
+            kept.push_back(*one);
+    }
+    while (kept.size() > most_in_transit / 2) kept.pop_front();
+    pending_ = std::move(kept);
+}
+
+void PendingReplies::note_lone_reply(Instant now) {
+    if (replies_to_drain_ == 0) return;
+    --replies_to_drain_;
+    for (auto& one : pending_) {
+        if (one.place == Place::draining && one.until > now) one.until = now + one.window;
+    }
+}
+
+/// A silence may be a stall, so it counts for one timeout at the most.
+void PendingReplies::note_arrival(Instant now) {
+    const auto silence = now - std::exchange(last_arrival_, now);
+    for (auto& one : pending_) {
+        if (one.traffic_to_pass > 0s) one.traffic_to_pass -= std::min(silence, one.window / timeouts_pending);
+    }
 }
 
 void PendingReplies::note_other_masters_request(const Request& request, const LineSettings& line, Duration timeout,
@@ -144,6 +193,8 @@ void PendingReplies::note_other_masters_request(const Request& request, const Li
     std::erase_if(pending_, [&](const Pending& one) { return !one.may_come(now); });
     const auto window = window_for(request, line, timeout);
     pending_.push_back({request, now, window, now + window, Repeat::nobody, Place::other_masters});
+    // One timeout more makes up for a stall that is taken for a silence.
+    if (link_.stream) pending_.back().traffic_to_pass = window + window / timeouts_pending;
 }
 
 void PendingReplies::note_late_copy(const Request& request, const LineSettings& line, Duration timeout, Instant now) {
@@ -160,7 +211,7 @@ bool PendingReplies::note_other_masters_reply(const Request& request, Instant no
         return one.may_come(now) && !is_theirs(one) && one.place != Place::other_masters_followed &&
                replies_look_alike(one.request, request);
     });
-    if (latest == pending_.rend() || !latest->may_come(now)) return false;
+    if (latest == pending_.rend() || latest->until <= now) return false;
     if (in_doubt) {
         latest->place = Place::other_masters_followed;
         return false;

@@ -15,7 +15,7 @@ class PendingReplies {
 public:
     /// A reply is due within one timeout, and may be two more late.
     static constexpr int timeouts_pending = 3;
-    /// Past this many on a stream, only a new connection forgets them.
+    /// Past this many on a stream, a new connection is made. That remembers at most half as many.
     static constexpr std::size_t most_in_transit = 512;
 
     enum class Asker { poll, poll_retry, job };
@@ -34,8 +34,12 @@ public:
     Verdict judge(const Request& request, Asker asker, const LineSettings& line, Duration timeout, Outcome& outcome);
     /// What the device answered before this is out of date.
     void note_write(UnitId unit);
-    /// What was held up in the old connection has gone with it.
+    /// What the network held has gone with the old connection, but a converter that hangs may pass on what it holds.
     void note_new_connection(Instant now);
+    /// For a reply that came while nobody was asking. The converter may be working through what it held.
+    void note_lone_reply(Instant now);
+    /// For any bytes that arrive.
+    void note_arrival(Instant now);
     void note_other_masters_request(const Request& request, const LineSettings& line, Duration timeout, Instant now);
     /// For a copy of one of our requests that was heard after its end.
     void note_late_copy(const Request& request, const LineSettings& line, Duration timeout, Instant now);
@@ -51,7 +55,9 @@ private:
     /// Who may ask the same again, and take either reply.
     enum class Repeat { any_poll, only_retry, nobody };
     enum class Place {
-        in_transit,  ///< In a stream, perhaps: it has no time limit until a later reply has passed it.
+        in_transit,   ///< In a stream, perhaps: it has no time limit until a later reply has passed it.
+        left_behind,  ///< Sent on an earlier connection: it has no time limit until the converter shows life.
+        draining,     ///< The converter may be passing it on now, after the others that were left behind.
         on_the_line,
         other_masters,
         /// A reply has followed it, which may have been a late one. That keeps us away, but casts no doubt on the other
@@ -66,8 +72,11 @@ private:
         Instant until;
         Repeat repeat;
         Place place;
+        /// A stream does not tell when it saw another master's request, so that ages by the traffic after it.
+        Duration traffic_to_pass{};
 
-        bool may_come(Instant time) const { return place == Place::in_transit || until > time; }
+        bool may_be_held() const { return place == Place::in_transit || place == Place::left_behind; }
+        bool may_come(Instant time) const { return may_be_held() || until > time || traffic_to_pass > 0s; }
     };
     using Position = std::deque<Pending>::iterator;
 
@@ -76,9 +85,13 @@ private:
     bool is_repeat_of(const Pending& earlier, const Request& request, Asker asker, Instant sent) const;
     Verdict judge_reply(const Request& request, Asker asker, Duration window, Outcome& outcome);
     void note_passed(const Position& end, Instant now);
+    void forget_needless_copies();
 
     LinkTraits link_;
     std::deque<Pending> pending_;  ///< In the order of sending.
+    Instant last_arrival_;
+    bool reconnects_over_reply_ = false;  ///< Then the converter has just shown that it does not hang.
+    std::size_t replies_to_drain_ = 0;    ///< The most that what was left behind can still bring.
 };
 
 }  // namespace rtu2mqtt

@@ -191,7 +191,14 @@ void Rig::drop_connection() {
 
 void Rig::reconnect() {
     ++reconnects;
-    drop_connection();
+    if (converter_hangs) {
+        std::erase_if(stalled_requests_, [&](const Bytes& wire) {
+            const auto request = unwrap_frame(framing_, wire);
+            return !request || request->pdu[0] > function::read_input;
+        });
+    } else {
+        drop_connection();
+    }
     reopen_at_ = now_ + (config_.buses[0].settings.link == LinkKind::tcp_incoming ? 300ms : 10ms);
 }
 

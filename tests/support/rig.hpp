@@ -80,6 +80,8 @@ public:
     enum class Way { out, back };
     /// The connection carries nothing that way for a while, and then all that has waited. A new one forgets that.
     void stall(Way way, Duration time);
+    /// It is the converter that hangs, so the reads and replies that it holds outlast the gateway's new connection.
+    bool converter_hangs = false;
     Duration time_for(std::size_t bytes) const;
     std::uint64_t collisions() const { return wire_.collisions(); }
 

@@ -21,6 +21,7 @@ public:
     }
 
     void run() {
+        rig_.converter_hangs = site_.link == Site::Link::stream && site_.units.size() % 2 == 1;
         for (int spell = 0; spell < 2; ++spell) {
             far_side_.fault_percent = 1 + dice_.below(25);
             choose_load();

@@ -31,6 +31,65 @@ TEST(Stalls, NoneOfAnyLengthGivesOneRegistersValueAsAnothers) {
     }
 }
 
+TEST(Stalls, NorDoesAConverterThatHangsAndThenAnswersOnANewConnection) {
+    for (const auto way : {Rig::Way::out, Rig::Way::back}) {
+        for (const std::string others : {"", "n: {address: 2, interval: 700ms, points: {v: {holding: 20}}}"}) {
+            for (Duration stall = 3s; stall < 5min; stall += stall / 40) {
+                SCOPED_TRACE(std::to_string(stall / 1ms) + " ms " + others);
+                Rig rig(reads_alike + others, converter_line);
+                rig.converter_hangs = true;
+                rig.run_for(1990ms);
+                rig.stall(way, stall);
+                rig.run_for(stall + 40s);
+                expect_no_value_of_another(rig);
+                const auto reconnects = rig.reconnects;
+                rig.run_for(20s);
+                EXPECT_EQ(rig.reconnects, reconnects);
+            }
+        }
+    }
+}
+
+TEST(Stalls, NoneLetsALateReplyToAnotherMasterPassForItsNext) {
+    const Frame given_up{UnitId{1}, hex("03 01 F4 00 01")};
+    const Frame next{UnitId{1}, hex("03 00 0A 00 01")};
+    for (Duration stall = 700ms; stall < 15s; stall += stall / 4) {
+        Rig rig("d: {address: 1, points: {a: {holding: 10}}}", std::string(converter_line) + ", listen_only: true");
+        const auto overhear = [&](const Frame& request, const Frame& answered) {
+            rig.say_now(rig.wire_of(request));
+            rig.say(rig.wire_of(rig.serve(answered)));
+        };
+        rig.say_now(rig.wire_of(given_up));
+        rig.run_for(100ms);
+        rig.stall(Rig::Way::back, stall);
+        rig.run_for(450ms);
+        overhear(next, given_up);
+        rig.run_for(stall);
+        EXPECT_EQ(rig.values("d"), "a=null") << stall / 1ms;
+        for (int turn = 0; turn < 5; ++turn) {
+            overhear(next, next);
+            rig.run_for(1s);
+        }
+        EXPECT_EQ(rig.values("d"), "a=10") << stall / 1ms;
+    }
+}
+
+TEST(Stalls, NoneLetsAnotherMastersReplyPassForOurs) {
+    const Frame its_read{UnitId{1}, hex("03 03 E7 00 01")};
+    for (Duration stall = 400ms; stall < 10s; stall += stall / 20) {
+        Rig rig(reads_alike, converter_line);
+        rig.run_for(1500ms);
+        rig.say_now(rig.wire_of(its_read));
+        rig.run_for(20ms);
+        rig.stall(Rig::Way::back, stall);
+        rig.say_now(rig.wire_of(rig.serve(its_read)));
+        rig.run_for(stall + 30s);
+        for (const auto& [at, values] : rig.states["d"])
+            ASSERT_FALSE(has(values, "999") || has(values, "a=500") || has(values, "b=10")) << stall / 1ms;
+        EXPECT_EQ(rig.values("d"), "a=10 b=500") << stall / 1ms;
+    }
+}
+
 TEST(Stalls, ADeadDeviceWithReadsThatLookAlikeCausesNoReconnection) {
     Rig rig(std::string(reads_alike) + "n: {address: 2, interval: 1s, points: {v: {holding: 20}}}", converter_line);
     rig.slaves[1].dead = true;
@@ -182,6 +241,15 @@ TEST_F(SecondMaster, RepliesWhoseRequestsAreNotPassedOnAreNamedToo) {
     rig.run_for(100ms);
     ASSERT_EQ(rig.notices.size(), 1U);
     EXPECT_TRUE(has(rig.notices[0], "did not ask for"));
+}
+
+TEST_F(SecondMaster, ARepeatedDatagramIsNotTakenForOne) {
+    Rig rig(reads_alike, udp_converter_line);
+    for (int turn = 0; turn < 5; ++turn) {
+        rig.run_for(turn == 0 ? 500ms : 1s);
+        rig.say_now(rig.wire_of(rig.serve(rig.sent.back().frame)));
+    }
+    EXPECT_EQ(rig.notices, Lines{});
 }
 
 class ListenOnly : public testing::Test {
