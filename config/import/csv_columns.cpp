@@ -23,10 +23,6 @@ bool is_byte_mark(const std::string& text) {
     return read_byte_mark(text).has_value();
 }
 
-bool is_tens(std::string_view text) {
-    return is_power_of_ten(parse_finite(text).value_or(0));
-}
-
 /// Such as x10, /10, 0.1 V, FIX2 or raw * 0.1.
 bool hints_at_factor(const std::string& text) {
     const auto lower = lower_case(text);
@@ -165,17 +161,10 @@ private:
         return false;
     }
 
-    /// Modbus TCP calls a device's address its unit. Powers of ten may be factors.
-    bool holds_unit_identifiers(std::size_t at) const {
+    /// Modbus TCP calls a device's address its unit.
+    bool may_hold_unit_identifiers(std::size_t at) const {
         const auto cells = distinct_cells(at);
-        return std::ranges::all_of(cells, all_digits) && !std::ranges::all_of(cells, is_tens);
-    }
-
-    void refuse_several_devices(std::size_t at) {
-        problems_.add(sheet_.header[at].place,
-                      fmt::format("{} names several devices, and a profile is for one; keep only its rows, or add "
-                                  "--column {}=ignore if all are alike",
-                                  sheet_.label(at), at + 1));
+        return std::ranges::all_of(cells, all_digits) && cells != std::set<std::string_view>{"1"};
     }
 
     bool assign_by_heading(std::size_t at) {
@@ -183,8 +172,8 @@ private:
         auto kind = read_heading(heading(at)).column;
         if (has_word(heading(at), "byte") && share(at, is_byte_mark) > 0.5) kind = Column::bit;
         if (kind == Column::unknown) return false;
-        if (kind == Column::unit && holds_unit_identifiers(at)) {
-            refuse_several_devices(at);
+        if (kind == Column::unit && may_hold_unit_identifiers(at)) {
+            ask(at, "may hold factors, or number devices, and a profile is for one", Column::unknown);
             return true;
         }
         if (kind == Column::offset) {
@@ -271,6 +260,7 @@ private:
     /// Numbers that differ in every row label the rows, as a running number or a parameter's does.
     bool labels_rows(std::size_t at) const {
         const auto cells = distinct_cells(at);
+        const auto is_tens = [](std::string_view text) { return is_power_of_ten(parse_finite(text).value_or(0)); };
         return cells.size() == sheet_.rows.size() && std::ranges::all_of(cells, all_digits) &&
                !std::ranges::all_of(cells, is_tens);
     }
@@ -320,7 +310,10 @@ private:
 
     bool judge_unknown(std::size_t at) {
         if (numbers_devices(heading(at)) && distinct_cells(at).size() > 1) {
-            refuse_several_devices(at);
+            problems_.add(sheet_.header[at].place,
+                          fmt::format("{} names several devices, and a profile is for one; keep only its rows, or add "
+                                      "--column {}=ignore if all are alike",
+                                      sheet_.label(at), at + 1));
         } else if (const auto meaning = suspected_meaning(at); meaning == Column::unit && heading_says_unit(at)) {
             take(at, Column::unit);
         } else if (meaning) {

@@ -77,7 +77,6 @@ Verdict judge_pair(const Draft& first, const Draft& second, const Half& half, co
         const auto other = squeezed(text(second, column));
         if (!one.empty() && !other.empty() && one != other) return Verdict::separate;
     }
-    if (first.registers == 2 && second.registers == 1) return Verdict::halves;
     auto unit = squeezed(text(first, Column::unit) + " " + text(second, Column::unit));
     std::erase_if(unit, is_digit);
     const auto words = sheet.prose(*first.row) + sheet.prose(*second.row);
@@ -89,6 +88,8 @@ Verdict judge_pair(const Draft& first, const Draft& second, const Half& half, co
                                   (has_word(words, "status state") && !has_any_of(prose, "count"));
         return unit.empty() && stands_alone ? Verdict::separate : Verdict::halves;
     }
+    // Read by its type alone, it would have the high word first.
+    if (first.registers == 2 && !half.is_high) return Verdict::unclear;
     if (has_any_of(prose, "limit alarm thresh tarif") || has_word(words, "rate") ||
         access_of(sheet, *first.row) == Access::read_write)
         return Verdict::separate;
@@ -105,18 +106,30 @@ bool may_be_half(const Draft& draft) {
            !draft.bits && draft.registers <= 2;
 }
 
-void join(Draft& first, Draft& second, const Half& half, const Sheet& sheet) {
+/// False if one row cannot stand for both.
+bool join(Draft& first, Draft& second, const Half& half, const Sheet& sheet) {
     const auto& high = half.is_high ? first : second;
     const auto& low = half.is_high ? second : first;
-    first.family = high.family;
-    first.has_type = high.has_type;
-    first.row = sheet.cell(*low.row, Column::unit).text.empty() ? high.row : low.row;
+    const auto has = [&](const Draft& draft, Column column) { return !sheet.cell(*draft.row, column).text.empty(); };
+    const auto says_all_of = [&](const Draft& one, const Draft& other) {
+        constexpr Column decoding[] = {Column::unit,   Column::scale,    Column::divisor, Column::gain,
+                                       Column::offset, Column::decimals, Column::formula};
+        return std::ranges::all_of(decoding, [&](Column column) { return has(one, column) || !has(other, column); });
+    };
+    const bool by_low = says_all_of(low, high) && (has(low, Column::unit) || !says_all_of(high, low));
+    const auto swaps_bytes = [](const Draft& draft) { return is_one_of(draft.order, "badc dcba"); };
+    if ((!by_low && !says_all_of(high, low)) || swaps_bytes(high) || swaps_bytes(low)) return false;
+    const auto& typed = low.registers > high.registers ? low : high;
+    first.family = typed.family;
+    first.has_type = typed.has_type;
+    first.row = by_low ? low.row : high.row;
     const auto in_title = read_half(first.title);
     if (in_title || first.title.empty()) first.title = in_title.value_or(half).stem;
     first.registers = 2;
     first.order = half.is_high ? "abcd" : "cdab";
     first.has_width = first.is_joined = second.is_joined = true;
     second.left_out = second_half;
+    return true;
 }
 
 /// In a table that has halves, a mere H or L marks one.
@@ -149,8 +162,9 @@ void join_halves(std::vector<Draft>& drafts, const Sheet& sheet) {
         if (!half) continue;
         paired.insert({at, at + 1});
         const auto verdict = judge_pair(first, second, *half, sheet);
-        if (verdict == Verdict::halves) join(first, second, *half, sheet);
-        if (verdict == Verdict::probably_separate)
+        if (verdict == Verdict::halves && !join(first, second, *half, sheet))
+            first.left_out = second.left_out = "the rows for its two words are decoded differently; add it by hand";
+        if (verdict == Verdict::probably_separate && first.registers == 1)
             first.assumptions.emplace_back("it and the next row are taken as two values, and not as the words of one");
         if (verdict == Verdict::unclear)
             first.left_out = second.left_out = "high and low may be two values, or the words of one; add it by hand";

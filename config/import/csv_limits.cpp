@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "config/import/csv_missing_factors.hpp"
 #include "config/import/csv_prose.hpp"
@@ -109,6 +110,29 @@ Result<void> fit_type_to_range(Draft& draft, const Sheet& sheet, const StatedRan
     return {};
 }
 
+std::optional<double> leading_number(const std::string& text, const NumberReader& numbers) {
+    const auto number = numbers.certain_number(text);
+    return number ? number : numbers.certain_number(trimmed(text.substr(0, text.find_first_not_of("+-0123456789.,"))));
+}
+
+/// Whether two columns that are not read give the range again, in tens or hundreds: one pair is raw, and one scaled.
+bool has_second_range(const Draft& draft, const Sheet& sheet, const StatedRange& range, const NumberReader& numbers) {
+    if (!range.low || range.high.value_or(0) == 0) return false;
+    const auto unread_number = [&](std::size_t at) {
+        const bool is_read = std::ranges::count(sheet.address_columns, at) != 0 ||
+                             std::ranges::count(sheet.columns | std::views::values, at) != 0;
+        return is_read ? std::nullopt : leading_number(draft.row->cells[at].text, numbers);
+    };
+    for (std::size_t at = 1; at < sheet.header.size(); ++at) {
+        const auto high = unread_number(at);
+        for (const double ratio : {0.01, 0.1, 10.0, 100.0}) {
+            if (!high || !is_about(*high, range.high.value_or(0) * ratio)) continue;
+            if (const auto low = unread_number(at - 1); low && std::abs(*low - *range.low * ratio) < 1e-6) return true;
+        }
+    }
+    return false;
+}
+
 void take_limits(Draft& draft, const Sheet& sheet, const NumberReader& numbers) {
     const auto min = sheet.cell(*draft.row, Column::min);
     const auto max = sheet.cell(*draft.row, Column::max);
@@ -178,12 +202,7 @@ void check_limits_are_scaled(const std::vector<Draft>& drafts, const Sheet& shee
 }  // namespace
 
 StatedRange stated_range(const Draft& draft, const Sheet& sheet, const NumberReader& numbers) {
-    const auto end = [&](Column column) {
-        const auto text = sheet.cell(*draft.row, column).text;
-        const auto number = numbers.certain_number(text);
-        return number ? number
-                      : numbers.certain_number(trimmed(text.substr(0, text.find_first_not_of("+-0123456789.,"))));
-    };
+    const auto end = [&](Column column) { return leading_number(sheet.cell(*draft.row, column).text, numbers); };
     const StatedRange range{end(Column::min), end(Column::max)};
     if ((range.low || range.high) && range.low != range.high) return range;
     const auto span = numbers.span(sheet.cell(*draft.row, Column::range).text);
@@ -211,9 +230,11 @@ void read_limits(std::vector<Draft>& drafts, const Sheet& sheet, const Answers& 
     check_marked_bytes(drafts, sheet, numbers);
     for (auto& draft : drafts) {
         if (!draft.is_kept() || !draft.is_number()) continue;
-        if (const auto fitted = fit_type_to_range(draft, sheet, stated_range(draft, sheet, numbers), table_is_unsigned);
-            !fitted) {
+        const auto range = stated_range(draft, sheet, numbers);
+        if (const auto fitted = fit_type_to_range(draft, sheet, range, table_is_unsigned); !fitted) {
             draft.left_out = fitted.error();
+        } else if (!is_scaled(draft) && has_second_range(draft, sheet, range, numbers)) {
+            draft.left_out = factor_only_between_numbers;
         } else if (flag != "ignore" && !draft.is_joined) {
             take_limits(draft, sheet, numbers);
         }

@@ -32,7 +32,9 @@ void check_missing_factors(std::vector<Draft>& drafts, const Sheet& sheet, const
             witness_of_type.emplace(lower_case(word), &draft);
     }
     for (auto& draft : drafts) {
-        if (!draft.is_kept() || !draft.is_number() || !draft.is_integer() || draft.factor.value() != 1) continue;
+        if (!draft.is_kept() || !draft.is_number() || !draft.is_integer() || draft.factor.value() != 1 ||
+            states_factor(draft, sheet, answers))
+            continue;
         const auto word = type_word(draft);
         if (const auto witness = witness_of_type.extract(lower_case(word))) {
             const auto& row = *witness.mapped()->row;
@@ -41,7 +43,7 @@ void check_missing_factors(std::vector<Draft>& drafts, const Sheet& sheet, const
                 fmt::format("{} needs a factor, so every row of type {} may; add {}, with a scale of 1 if the "
                             "others have none",
                             sheet.subject(row), in_quotes(word), type_flag(word, witness.mapped()->type() + "*SCALE")));
-        } else if (units.contains(draft.unit) && !states_factor(draft, sheet, answers)) {
+        } else if (units.contains(draft.unit)) {
             draft.assumptions.emplace_back("read with no factor, though another row of its unit needs one");
         }
     }

@@ -222,6 +222,8 @@ private:
     }
 
     Result<void> read_row(Draft& draft) const {
+        const auto by_type = draft.factor;
+        if (sheet_.has_factor_cell(*draft.row)) draft.factor = {};
         for (const auto column : factor_columns) {
             const auto cell = sheet_.cell(*draft.row, column);
             if (cell.text.empty()) continue;
@@ -229,6 +231,8 @@ private:
             if (!factor) return fail("its factor is not one such as 0.1 or 1/10");
             draft.factor = {draft.factor.times * factor->times, draft.factor.over * factor->over};
         }
+        if (by_type.value() != 1 && rounded_value(by_type) != rounded_value(draft.factor))
+            return fail("its type and its scale give different factors");
         for (const auto step :
              {&ScalingReader::read_formula, &ScalingReader::read_unit_cell, &ScalingReader::read_decimals}) {
             if (auto done = (this->*step)(draft); !done) return done;

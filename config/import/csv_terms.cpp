@@ -66,7 +66,7 @@ constexpr Spellings<Column> heading_parts[] = {
     {Column::address, "addr adres"}};
 
 constexpr Spellings<std::string_view> table_spellings[] = {
-    {"holding", "holding hold hr holdingregister holdingregisters holdingreg 4x 4xxxx"},
+    {"holding", "holding hold hr holdregister holdingregister holdingregisters holdingreg 4x 4xxxx"},
     {"input", "input ir inputregister inputregisters inputreg 3x 3xxxx"},
     {"coil", "coil coils coilstatus discreteoutput 0x 0xxxx"},
     {"discrete", "discrete di discreteinput discreteinputs inputstatus 1x 1xxxx"}};
@@ -123,8 +123,6 @@ Heading read_heading(std::string_view text) {
     }
     heading.column = meaning_of(all, column_spellings);
     if (heading.column == Column::unknown) heading.column = meaning_of(core, column_spellings);
-    if (heading.column == Column::offset && heading.numbering == Numbering::zero_based)
-        heading.column = Column::address;
     if (core.empty() && !heading.radix.empty()) heading.column = Column::address;
     if (const auto bracket = text.find_first_of("(["); heading.column == Column::unknown && bracket < text.size()) {
         heading.column = read_heading(text.substr(0, bracket)).column;
@@ -215,6 +213,7 @@ std::optional<Access> read_access(std::string_view text) {
 }
 
 bool mentions_writing(std::string_view text) {
+    if (has_word(text, "not no never only nicht nur")) return false;
     return has_word(text, "rw write writable writeable schreiben") || has_any_of(lower_case(text), "r/w 读写");
 }
 

@@ -70,8 +70,8 @@ Result<void> check_sign(const Draft& draft, const std::string& text, const std::
         return fail("its text speaks of a sign, and its type has none");
     if (!draft.has_type && has_negative_number(range + samples))
         return fail("its range or its example has a minus, and it has no type");
-    // It may be a mark for "no value", which a maximum turns into null.
-    if (!draft.max && has_negative_number(samples))
+    // -1 may be a mark for "no value", which a maximum turns into null.
+    if (has_negative_number(draft.max ? replaced(samples + ' ', "; -1 ", "") : samples))
         return fail("its default or its example has a minus, and its type has none");
     return {};
 }
@@ -103,6 +103,12 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
     const auto lower_end = range + " ; " + sheet.cell(*draft.row, Column::min).text;
     std::string samples;
     for (const auto at : sheet.sample_columns) samples.append(" ; ").append(draft.row->cells[at].text);
+    const bool is_unscaled = draft.is_integer() && draft.factor.value() == 1 && !sheet.has_factor_cell(*draft.row);
+    const auto has_fraction = [&](std::size_t at) {
+        const auto sample = replaced(draft.row->cells[at].text, ",", ".");
+        return !is_whole(parse_finite(sample.substr(0, sample.find_first_not_of("-0123456789."))).value_or(0));
+    };
+    if (is_unscaled && std::ranges::any_of(sheet.sample_columns, has_fraction)) return fail(factor_only_in_text);
     // A flag may have explained a type such as "0.1 °C" without its factor.
     const auto type = sheet.cell(*draft.row, Column::type).text;
     return check_factor(draft, sheet, read_type(type) ? text : text + " ; " + type)
@@ -111,14 +117,23 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
         .and_then([&] { return check_encoding(draft, text); });
 }
 
-/// Not counting the digits of a name such as L1 or pump_2.
-bool has_number(std::string_view text) {
-    char before = ' ';
-    for (const char c : text) {
-        if (is_digit(c) && !is_digit(before) && before != '_' && (!is_letter(before) || before == 'x')) return true;
-        before = c;
+/// Not counting the phases L1 to L3, or the numbers of the row's own name.
+bool has_other_number(std::string_view text, std::string_view title) {
+    const auto own = words_of(title);
+    const auto words = words_of(text);
+    for (std::size_t at = 0; at < words.size(); ++at) {
+        const bool is_phase = at > 0 && words[at - 1] == "l" && is_one_of(words[at], "1 2 3");
+        if (all_digits(words[at]) && !is_phase && std::ranges::count(own, words[at]) == 0) return true;
     }
     return false;
+}
+
+bool names_device_address(std::string_view prose) {
+    auto words = words_of(prose);
+    std::erase_if(words, [](const std::string& word) { return is_one_of(word, "id address"); });
+    return std::ranges::adjacent_find(words, [](const std::string& word, const std::string& next) {
+               return is_one_of(word, "slave unit station") && all_digits(next);
+           }) != words.end();
 }
 
 /// The checks above know only some ways to state a factor, an offset or a layout, but nearly all ways need a digit.
@@ -126,7 +141,7 @@ bool has_remark_with_number(const Draft& draft, const Sheet& sheet) {
     const auto title = sheet.title_of(*draft.row);
     return std::ranges::any_of(sheet.prose_columns, [&](std::size_t at) {
         const auto& text = draft.row->cells[at].text;
-        return text != title && has_number(text) && !(draft.unit.empty() && lists_states(text));
+        return has_other_number(text, title) && !(draft.unit.empty() && lists_states(text));
     });
 }
 
@@ -168,6 +183,8 @@ void check_against_text(std::vector<Draft>& drafts, const Sheet& sheet, const An
             draft.assumptions.emplace_back(
                 "the numbers in its remark are taken not to change its value; read the remark");
         }
+        if (names_device_address(sheet.prose(*draft.row)))
+            draft.assumptions.emplace_back("its text may name another device's address, and a profile is for one");
         points.push_back(&draft);
     }
     for (const auto& line : sheet.other_text) {

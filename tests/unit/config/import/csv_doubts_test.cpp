@@ -26,11 +26,44 @@ TEST_F(CsvDoubts, AFactorThatOneRowOfAUnitLacksIsNotedForTheOthers) {
 
 TEST_F(CsvDoubts, AWordOfAWideValueIsNoQuantity) {
     EXPECT_THAT(table("Type;Unit", "0;MASS_HI;u32;kg\n1;MASS_LO;u16;kg"),
-                testing::EndsWith("points:\n  mass: {holding: 0, type: uint32, unit: kg}\n"));
-    EXPECT_THAT(table("Type;Unit", "0;Mass low;s32;kg\n1;Mass high;s16;kg"), HasSubstr("type: int32, order: cdab"));
+                testing::EndsWith("points:\n  mass_hi: {holding: 0, type: uint32, unit: kg}\n"));
+    EXPECT_THAT(table("Type;Unit", "0;Mass low;s32;kg\n1;Mass high;s16;kg\n2;a"), Not(HasSubstr("  mass")));
     EXPECT_THAT(table("Type;Unit", "0;Mass;float;kg\n1;Mass (cont.);u16;kg"),
                 testing::EndsWith("points:\n  mass: {holding: 0, type: float32, unit: kg}\n"));
     EXPECT_THAT(notes_, has_note("Mass (cont.)", "overlap"));
+}
+
+TEST_F(CsvDoubts, JoiningTwoWordsLosesNothingOfEitherRow) {
+    EXPECT_THAT(table("Type;Unit;Scale", "0;P high word;s16;W;0.1\n1;P low word;u16;W"),
+                HasSubstr("p: {holding: 0, type: int32, scale: 0.1, unit: W}"));
+    EXPECT_THAT(table("Type;Unit", "0;P low word;s32;W\n1;P high word;u16;W"), HasSubstr("type: int32, order: cdab"));
+    for (const std::string rows :
+         {"0;P high word;;0.1\n1;P low word;W", "0;P high word;W;;BADC\n1;P low word;W;;BADC"}) {
+        EXPECT_THAT(table("Unit;Scale;Order", rows + "\n2;a"), Not(HasSubstr("holding: 0"))) << rows;
+        EXPECT_THAT(notes_, has_note("P high word", "decoded differently")) << rows;
+    }
+}
+
+TEST_F(CsvDoubts, TheScaleOfATypeIsNotAppliedOnTopOfARowsOwn) {
+    const std::string rows = "0;a;AI;0.1\n1;b;AI;1\n2;x;AI;;x10";
+    EXPECT_THAT(table("Type;Scale;Comment", rows, {.types = {"AI=int16"}}), HasSubstr("b: {holding: 1, type: int16}"));
+    EXPECT_THAT(table("Type;Scale;Comment", rows, {.types = {"AI=int16*0.1"}}),
+                AllOf(HasSubstr("a: {holding: 0, type: int16, scale: 0.1}"), Not(HasSubstr("  b: {"))));
+}
+
+TEST_F(CsvDoubts, ADefaultWithDecimalsNeedsAFactor) {
+    for (const std::string text : {"0.1V", "21.5"}) expect_left_out("Type;Default", "0;x;u16;" + text, "a factor");
+    EXPECT_THAT(table("Type;Default;Scale", "0;a;u16;21.5;0.1\n1;b;u16;10\n2;c;float;0.5"),
+                AllOf(HasSubstr("  a: {"), HasSubstr("  b: {"), HasSubstr("  c: {")));
+}
+
+TEST_F(CsvDoubts, RawLimitsBesideScaledOnesShowAFactorWhicheverPairIsIgnored) {
+    for (const std::string flag : {"3=min,4=max,5=ignore,6=ignore", "3=ignore,4=ignore,5=min,6=max"}) {
+        EXPECT_THAT(table("A;B;C;D", "0;x;0;1000;0;100 %\n1;y;-30;30;-3;3\n2;a;5;90;5 min;90 min", {.columns = {flag}}),
+                    AllOf(Not(HasSubstr("  x: {")), Not(HasSubstr("  y: {")), HasSubstr("  a: {")))
+            << flag;
+        EXPECT_THAT(notes_, has_note("\"x\"", "each number twice")) << flag;
+    }
 }
 
 TEST_F(CsvDoubts, HighAndLowThatMayBeWordsAreNoted) {
@@ -42,6 +75,7 @@ TEST_F(CsvDoubts, HighAndLowThatMayBeWordsAreNoted) {
 
 TEST_F(CsvDoubts, ANegativeDefaultDoesNotFitAnUnsignedType) {
     expect_left_out("Type;Default", "0;x;WORD;-1", "a minus");
+    expect_left_out("Type;Default;Max", "0;x;WORD;-15;50", "a minus");
     EXPECT_THAT(table("Type;Default;Min;Max", "0;a;WORD;-1;0;100\n1;b;s16;-1"),
                 AllOf(HasSubstr("max: 100}"), HasSubstr("  b: {")));
 }
@@ -54,8 +88,10 @@ TEST_F(CsvDoubts, ALengthThatMayCountValuesIsNoted) {
 }
 
 TEST_F(CsvDoubts, RowsOfSeveralDevicesAreNotMergedInSilence) {
-    for (const std::string rows : {"0;a;2\n1;b;3", "0;a;\n1;b;2"})
-        EXPECT_THAT(table("Unit", rows), asks("several devices")) << rows;
+    for (const std::string rows : {"0;a;2\n1;b;3", "0;a;\n1;b;2", "0;a;1\n1;b;10"})
+        EXPECT_THAT(table("Unit", rows), asks("number devices")) << rows;
+    table("Target", "0;a;inverter\n1;b;BMS, slave ID 200");
+    EXPECT_THAT(notes_, has_note("\"b\"", "another device"));
     table("Device", "0;a;pump\n1;b;condenser");
     EXPECT_THAT(notes_, has_note("\"Device\"", "one device"));
     table("Device", "0;a;pump\n1;b;pump");
@@ -69,18 +105,23 @@ TEST_F(CsvDoubts, WritingThatNoColumnGrantsIsNoted) {
         EXPECT_THAT(from_csv(text), Not(HasSubstr("writable: true"))) << text;
         EXPECT_THAT(notes_, has_note("\"a\"", "speaks of writing")) << text;
     }
-    from_csv("Address;Name;Function code\n0;a;03");
+    from_csv("Do not write these\nAddress;Name;Function code\n0;a;03");
     EXPECT_THAT(notes_, Not(Contains(HasSubstr("speaks of writing"))));
     EXPECT_THAT(table("Direction", "0;a;read\n1;b;write"), asks("--column 3=access"));
 }
 
 TEST_F(CsvDoubts, TheDigitsOfANameAreNoNumberInARemark) {
-    table("Type;Unit;Comment", "0;a;u16;V;between L1 and L2 of pump_2");
+    table("Type;Unit;Comment", "0;Pump 4;u16;V;between L1 and L2 of pump_4");
     EXPECT_THAT(notes_, IsEmpty());
+    for (const std::string remark : {"Q8", "FIX2", "div10", "DIV_100", "S16"}) {
+        table("Type;Unit;Comment", "0;x;u16;V;" + remark + "\n1;a");
+        EXPECT_THAT(notes_, has_note("\"x\"", "")) << remark;
+    }
 }
 
 TEST_F(CsvDoubts, PlainWordsCostNoRow) {
-    EXPECT_THAT(from_csv("PDU offset;Name;Table\n5;a;FC1 Read Coils"), HasSubstr("a: {coil: 5}"));
+    EXPECT_THAT(from_csv("Address;Name;Table\n0;a;FC1 Read Coils\n1;b;hold_register"),
+                AllOf(HasSubstr("a: {coil: 0}"), HasSubstr("b: {holding: 1,")));
     EXPECT_THAT(table("Type;Unit", "0;a;u16;%/s"), HasSubstr("unit: \"%/s\""));
 }
 
