@@ -26,6 +26,7 @@ struct Connection {
     Fields fields;
     bool modbus_tcp = false;
     int pause_ms = 0;
+    int delay_seconds = 0;
 };
 
 struct HubPoint {
@@ -46,6 +47,8 @@ struct Hub {
     Result<Connection> connection;
     std::map<int, HubDevice> devices;
 };
+
+constexpr int longest_connect_delay = 60;
 
 Result<Connection> read_connection(Settings& hub) {
     hub.require("type port");
@@ -71,9 +74,10 @@ Result<Connection> read_connection(Settings& hub) {
         return fail("of serial ports given as a URL, only socket:// is supported");
     }
     connection.fields.add("port", yaml_text(connection.port));
-    constexpr int longest_connect_delay = 60;
-    if (const int delay = hub.whole("delay", 0, 86'400).value_or(0); delay > 0)
-        connection.fields.add("connect_delay", fmt::format("{}s", std::min(delay, longest_connect_delay)));
+    connection.delay_seconds = hub.whole("delay", 0, 86'400).value_or(0);
+    if (connection.delay_seconds > 0)
+        connection.fields.add("connect_delay",
+                              fmt::format("{}s", std::min(connection.delay_seconds, longest_connect_delay)));
     if (serial) {
         hub.require("baudrate");
         const auto parity = hub.choice("parity", "N E O").value_or("n");
@@ -129,6 +133,8 @@ public:
         }
         if (hub.connection) {
             add_timeout(settings, subject, hub.connection->fields);
+            if (hub.connection->delay_seconds > longest_connect_delay)
+                notes_.add(subject, fmt::format("its delay is cut to the limit of {} s", longest_connect_delay));
         } else {
             notes_.left_out(subject, hub.connection.error());
         }

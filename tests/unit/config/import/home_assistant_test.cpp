@@ -52,6 +52,8 @@ TEST_F(HomeAssistantImport, EachTransportBecomesABus) {
                 HasSubstr("tcp://${IMPORT_HOST:-localhost}:502"));
     EXPECT_THAT(hub("type: udp, host: localhost, port: 502, delay: 5"),
                 AllOf(HasSubstr("udp://localhost:502"), HasSubstr("connect_delay: 5s")));
+    EXPECT_THAT(hub("type: udp, host: localhost, port: 502, delay: 90"), HasSubstr("connect_delay: 60s"));
+    EXPECT_THAT(notes_, has_note("hub", "delay is cut"));
 }
 
 TEST_F(HomeAssistantImport, WhatCannotBeCarriedOverIsNamedInTheNotesAndTheComments) {
