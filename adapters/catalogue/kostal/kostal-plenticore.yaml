@@ -34,6 +34,8 @@ valid:
 x-float: &float {type: float32, order: "{word_order}"}
 x-power: &power {<<: *float, decimals: 0, unit: W}
 x-energy: &energy {<<: *float, scale: 0.001, decimals: 3, unit: kWh, counter: true}
+# An inverter that is waking may send zeros.
+x-total: &total {<<: *energy, min: 0.001}
 x-fitted: &fitted {valid: [{if: battery_type != 0, else: the inverter has no battery, separate: true}]}
 x-setting: &setting {<<: *float, writable: true, interval: 1min}
 
@@ -52,13 +54,13 @@ points:
   load_from_grid: {<<: *power, holding: 108, hidden: true, simulate: 0}
   load_from_pv: {<<: *power, holding: 116, hidden: true, simulate: 1200}
   load_power: {formula: load_from_battery + load_from_grid + load_from_pv, unit: W}
-  load_energy_from_grid: {<<: *energy, holding: 112, simulate: 3100000}
-  load_energy: {<<: *energy, holding: 118, simulate: 7400000 + t / 3}
+  load_energy_from_grid: {<<: *total, holding: 112, simulate: 3100000}
+  load_energy: {<<: *total, holding: 118, simulate: 7400000 + t / 3}
   frequency: {<<: *float, holding: 152, decimals: 2, unit: Hz}
   power: {<<: *power, holding: 172, simulate: 3000 + 500 * sin(t / 60)}
-  output_energy: {<<: *energy, holding: 320, description: The total yield, simulate: 9500000 + t}
+  output_energy: {<<: *total, holding: 320, description: The total yield, simulate: 9500000 + t}
   output_energy_today: {<<: *energy, holding: 322, simulate: 8200 + t}
-  pv_energy: {<<: *energy, holding: 1056, simulate: 9900000 + t}
+  pv_energy: {<<: *total, holding: 1056, simulate: 9900000 + t}
   pv_power: {<<: *power, holding: 1066, simulate: 3900 + 500 * sin(t / 60)}
   product_mark: {holding: 768, type: uint32, hidden: true, simulate: 0x504C454E}
 
@@ -74,15 +76,15 @@ variants:
       battery_voltage: {<<: [*float, *fitted], holding: 216, decimals: 1, unit: V, simulate: 400}
       battery_level: {<<: *fitted, holding: 514, unit: "%", class: battery, max: 100, simulate: 64}
       battery_power: {<<: *fitted, holding: 582, type: int16, unit: W, simulate: -800}
-      charge_energy: {<<: [*energy, *fitted], holding: 1046, simulate: 1350000 + t / 4}
-      discharge_energy: {<<: [*energy, *fitted], holding: 1048, simulate: 1200000}
+      charge_energy: {<<: [*total, *fitted], holding: 1046, simulate: 1350000 + t / 4}
+      discharge_energy: {<<: [*total, *fitted], holding: 1048, simulate: 1200000}
   - when: extended
     points:
       load_from_battery: {hidden: false}
       load_from_grid: {hidden: false}
       load_from_pv: {hidden: false}
-      load_energy_from_battery: {<<: *energy, holding: 110, simulate: 1200000}
-      load_energy_from_pv: {<<: *energy, holding: 114, simulate: 3100000 + t / 3}
+      load_energy_from_battery: {<<: *total, holding: 110, simulate: 1200000}
+      load_energy_from_pv: {<<: *total, holding: 114, simulate: 3100000 + t / 3}
       "current_l{n}": {<<: *float, for: 1-3, holding: 148 + 6 * n, decimals: 2, unit: A}
       "power_l{n}": {<<: *power, for: 1-3, holding: 150 + 6 * n}
       "voltage_l{n}": {<<: *float, for: 1-3, holding: 152 + 6 * n, decimals: 1, unit: V}
@@ -132,6 +134,8 @@ examples:
     holding: {5: 0001, 56: 0000 0006, 1066: 44FA 0000}
     values: {status: feeding_in, pv_power: 2000, battery_level: null}
   - {holding: {5: 0001, 1066: 44FA 0000}, values: {pv_power: null}}
+  - holding: {320: 0000 0000 0000 0000, 1056: 0000 0000}
+    values: {output_energy: null, output_energy_today: 0, pv_energy: null}
   - options: {control: true}
     set: {discharge_power_limit: 2000}
     holding: {1040: 0000 44FA}
