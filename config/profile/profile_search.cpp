@@ -60,13 +60,17 @@ bool mentions(std::string_view text, std::string_view query) {
     });
 }
 
-std::string no_such_profile(std::string_view name, const std::vector<std::string>& names) {
+std::string no_such_profile(std::string_view name, const std::vector<std::string>& names,
+                            const std::vector<std::string>& related) {
     constexpr std::size_t longest_compared = 64;
     constexpr std::size_t most_compared = 2000;
     constexpr std::size_t most_suggested = 4;
     std::multimap<std::size_t, std::string> ranked;
     for (std::size_t i = 0; i < std::min(names.size(), most_compared); ++i) {
         if (const auto rank = remoteness(name.substr(0, longest_compared), names[i])) ranked.emplace(*rank, names[i]);
+    }
+    if (ranked.empty()) {
+        for (const auto& other : related) ranked.emplace(0, other);
     }
     std::vector<std::string> nearest;
     for (const auto& entry : ranked) {
