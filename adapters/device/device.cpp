@@ -268,11 +268,15 @@ void Device::follow_up_reset(Instant now) {
     if (now > *reset_expected_until_) reset_expected_until_.reset();
 }
 
+bool Device::has_data() const {
+    const auto is_read = [&](std::size_t item) { return readings_.has_data(item); };
+    return std::ranges::any_of(std::views::iota(std::size_t{0}, items().size()), is_read);
+}
+
 void Device::report_refresh() {
     const bool has_state = online() == true && refresh_ == Refresh::replied;
     // With some items read and others still awaited, the first state is on its way.
-    const auto is_read = [&](std::size_t item) { return readings_.has_data(item); };
-    if (online() != true && std::ranges::any_of(std::views::iota(std::size_t{0}, items().size()), is_read)) return;
+    if (online() != true && has_data()) return;
     refresh_ = Refresh::none;
     listener_.on_polled(*this, has_state ? nullptr : &last_failure_);
 }

@@ -44,6 +44,8 @@ public:
     const Value& value(std::size_t point) const;
     /// Why the value is null.
     std::string_view error(std::size_t point) const;
+    /// Whether any of its reads has data to show.
+    bool has_data() const;
     /// It is offline, and has values to show for that.
     bool shows_offline_values() const { return !offline_values_.empty() && online() == false; }
     std::optional<std::string> broken_rule(const Point& point) { return values_.broken_rule(model_->index_of(point)); }

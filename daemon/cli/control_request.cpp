@@ -108,7 +108,10 @@ void perform(Runtime& runtime, const ControlRequest& asked, const std::function<
     if (asked.kind == ControlRequest::Kind::command) return found->command(asked.name, asked.values, true, report);
     found->refresh([found, done, json = asked.json](const Result<void>& polled) {
         if (!polled) return done({ExitStatus::failed, "", found->model().name + ": " + polled.error()});
-        done({.out = json ? found->last_state() + '\n' : readings_table(found->device())});
+        const auto& device = found->device();
+        const auto out = json ? found->last_state() + '\n' : readings_table(device);
+        if (device.items().empty() || device.has_data()) return done({.out = out});
+        done({ExitStatus::failed, out, found->model().name + ": it refuses every read; check its profile or points"});
     });
 }
 

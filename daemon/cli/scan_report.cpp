@@ -202,6 +202,12 @@ std::string overheard_yaml(const ScanOutcome& outcome) {
             if (const auto range = range_read_by(request); range && answered > 0)
                 points.insert(fmt::format("      {0}_{1}: {{{0}: {1}}}\n", name(range->table()), range->first()));
         }
+        const auto found = std::ranges::find(outcome.findings, unit, [](const auto& one) { return one.where.unit; });
+        if (found != outcome.findings.end() && !found->chosen_profile.empty()) {
+            const auto name = device_name(found->chosen_profile, std::to_string(number(unit)));
+            out += device_entry(*found, name, outcome.bus.settings.line);
+            continue;
+        }
         if (!points.empty()) out += fmt::format("  device_{0}:\n    address: {0}\n    points:\n", number(unit));
         for (const auto& point : points) out += point;
     }
@@ -212,6 +218,13 @@ std::string overheard_yaml(const ScanOutcome& outcome) {
 
 std::string what_it_is(const Scanner::Finding& found) {
     return found.model ? found.model->model->profile : unknown_but_maybe(found.candidates);
+}
+
+std::vector<Scanner::Finding> overheard_devices(const ScanOutcome& outcome) {
+    std::vector<Scanner::Finding> devices;
+    for (const auto& [unit, requests] : by_address(outcome))
+        devices.push_back({.where = {.line = outcome.bus.settings.line, .unit = unit}});
+    return devices;
 }
 
 std::string scan_json(const ScanOutcome& outcome) {

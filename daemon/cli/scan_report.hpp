@@ -22,4 +22,7 @@ std::string yaml_string(const std::string& text);
 std::string line_yaml(const ScanOutcome& outcome, const std::vector<std::filesystem::path>& profile_dirs,
                       const std::string& port);
 
+/// One for each address that the other master asks, to choose a profile for.
+std::vector<Scanner::Finding> overheard_devices(const ScanOutcome& outcome);
+
 }  // namespace rtu2mqtt::cli

@@ -126,6 +126,7 @@ def test_what_is_missing_or_wrong_is_named_before_any_scan(site, guarded):
             ([*good, "--username", "me", "--password-file", "absent"], 2, "absent: cannot read"),
             ([*good[:-1], "mqtt://me:s3cret@127.0.0.1:1"], 2, "put the user and password"),
             ([*good, "--profile", "1=sdm999"], 2, "no profile"),
+            ([*good, "--profile", "1=sdm63"], 2, 'did you mean "sdm630"'),
             ([*good, "--profile", "sdm120"], 2, "such as 1=sdm120"),
             ([*good, "--stop-bits", "3"], 2, "stop_bits"),
             ([*good, "-c", "absent/config.yaml"], 2, "cannot write absent/config.yaml"),
@@ -175,9 +176,29 @@ def test_beside_another_master_it_writes_a_file_that_listens_here_for_a_private_
     arguments = ["setup", "--port", bus["port"], "--baud", "9600", "--listen", "1s", "--broker", secure["url"]]
     assert "certificate" in site.cli(*arguments, status=1).log
     arguments[-1] = secure["url"].removeprefix("mqtts://")
-    assert "only listen" in site.cli(*arguments, "--ca", "authority.crt").log
+    setup = site.cli(*arguments, "--ca", "authority.crt")
+    assert "only listen" in setup.log and "1234" in setup.out
     site.run()
     site.mqtt.state("device_7", input_40=1234)
+
+
+def test_beside_another_master_a_profile_can_be_given(site):
+    bus = site.simulated_bus(listen_only=True, timeout="100ms")
+    site.simulate(file=site.configure(bus, {"air": AIR}, file="simulated.yaml"))
+    setup = site.cli("setup", "--port", bus["port"], "--baud", "9600", "--listen", "1s", "--broker", site.broker.url,
+                     "--profile", "2=usr-sens-wsd")
+    assert "did not answer" not in setup.log and re.search(r"usr_sens_wsd_2\n.*°C", setup.out, re.S)
+    assert yaml.safe_load(site.file.read_text())["buses"]["rs485"]["listen_only"] is True
+
+
+def test_a_profile_of_which_the_device_refuses_every_read_fails_but_the_file_is_kept(site):
+    setup = site.cli(*flags(play(site, air=AIR), site.broker.url, "2"), "--profile", "2=renogy-rover", status=1)
+    assert "refuses every read" in setup.log and "renogy-rover" in site.file.read_text()
+
+
+def test_the_remedy_for_a_port_without_a_scheme_is_given_once(site):
+    log = site.cli(*flags(f"127.0.0.1:{site.free_port()}", site.broker.url), status=1).log
+    assert log.count("rtu+tcp://") == 1
 
 
 def test_no_file_is_overwritten(site):

@@ -5,6 +5,7 @@
 #include <map>
 #include <span>
 
+#include "config/profile/profile_search.hpp"
 #include "core/support/text.hpp"
 #include "daemon/cli/scan_report.hpp"
 #include "daemon/cli/setup/broker_step.hpp"
@@ -73,7 +74,8 @@ private:
         }
         auto scan = flags_.scan;
         if (scan.port.port.empty()) scan.port.port = "/dev/tty-not-yet-chosen";
-        if (!plan_scan(scan)) return halt(ExitStatus::bad_usage);
+        plan_by_flags_ = plan_scan(scan);
+        if (!plan_by_flags_) return halt(ExitStatus::bad_usage);
         return read_profile_flags()
             .and_then([&] { return read_broker_flags(flags_.broker); })
             .map([&](BrokerPresets presets) { presets_ = std::move(presets); });
@@ -87,11 +89,8 @@ private:
             if (parts.size() != 2 || address < 1 || address > UINT8_MAX)
                 return halt(ExitStatus::bad_usage, "--profile: " + in_quotes(flag) + " is not such as 1=sdm120");
             const auto& name = given_profiles_[static_cast<UnitId>(address)] = parts.back();
-            if (name != no_profile && std::ranges::count(known, name) == 0) {
-                return halt(
-                    ExitStatus::bad_usage,
-                    fmt::format("--profile: there is no profile {}; `rtu2mqtt profiles` lists them", in_quotes(name)));
-            }
+            if (name != no_profile && std::ranges::count(known, name) == 0)
+                return halt(ExitStatus::bad_usage, "--profile: " + no_such_profile(name, known));
         }
         return {};
     }
@@ -103,11 +102,14 @@ private:
     SetupResult<> find_devices() {
         const bool typed = flags_.scan.port.port.empty();
         while (true) {
-            auto scan = flags_.scan;
-            const auto port = typed ? ask_port() : scan.port.port;
-            if (!port) return tl::unexpected(port.error());
-            scan.port.port = *port;
-            const auto plan = port->empty() ? std::nullopt : plan_scan(scan);
+            auto plan = plan_by_flags_;
+            if (typed) {
+                const auto port = ask_port();
+                if (!port) return tl::unexpected(port.error());
+                auto scan = flags_.scan;
+                scan.port.port = *port;
+                plan = port->empty() ? std::nullopt : plan_scan(scan);
+            }
             if (!plan) continue;
             if (scan_until_signal(*plan) == SIGTERM)
                 return halt(ExitStatus::failed, "stopped; nothing has been written");
@@ -136,6 +138,7 @@ private:
     }
 
     SetupResult<> choose_profiles() {
+        if (!outcome_.heard.empty()) outcome_.findings = overheard_devices(outcome_);
         for (const auto& [address, name] : given_profiles_) {
             const auto is_there = [wanted = address](const Scanner::Finding& found) {
                 return found.where.unit == wanted;
@@ -143,7 +146,6 @@ private:
             if (std::ranges::none_of(outcome_.findings, is_there))
                 tell(fmt::format("Address {} did not answer, so its --profile is not used.\n", number(address)));
         }
-        if (outcome_.end == ScanOutcome::End::another_master) return {};
         for (auto& found : outcome_.findings) {
             if (const auto given = given_profiles_.find(found.where.unit); given != given_profiles_.end()) {
                 if (given->second != no_profile) found.chosen_profile = given->second;
@@ -163,7 +165,7 @@ private:
             if (!name) return tl::unexpected(name.error());
             found.chosen_profile = *name == no_profile ? "" : *name;
             if (found.chosen_profile.empty()) return {};
-            const ScanOutcome alone{.bus = outcome_.bus, .findings = {found}};
+            const ScanOutcome alone{.bus = outcome_.bus, .findings = {found}, .heard = outcome_.heard};
             const auto mistakes = mistakes_in(devices_yaml(alone), flags_.file, process_environment);
             if (mistakes.empty()) return {};
             tell(printable(mistakes.front()) + '\n');
@@ -197,8 +199,8 @@ private:
         constexpr std::size_t most_shown = 10;
         const auto config = load_or_explain(flags_.file, false);
         if (!config) return halt(ExitStatus::failed);
-        // Beside another master, readings come only when that asks.
-        const auto count = outcome_.heard.empty() ? std::min(config->devices.size(), most_shown) : 0;
+        const auto count = std::min(config->devices.size(), most_shown);
+        if (!outcome_.heard.empty()) tell("Readings come as the other master asks for them.\n");
         std::vector<std::string> unread;
         for (const auto& device : std::span(config->devices).first(count)) {
             finish(ControlReply{.out = fmt::format("\n{}\n", device->name)});
@@ -216,6 +218,7 @@ private:
     const SetupFlags& flags_;
     ProfileLibrary library_;
     std::map<UnitId, std::string> given_profiles_;
+    std::optional<ScanPlan> plan_by_flags_;
     BrokerPresets presets_;
     BrokerAnswers broker_;
     Path password_file_;
