@@ -310,10 +310,7 @@ private:
 
     bool judge_unknown(std::size_t at) {
         if (numbers_devices(heading(at)) && distinct_cells(at).size() > 1) {
-            problems_.add(sheet_.header[at].place,
-                          fmt::format("{} names several devices, and a profile is for one; keep only its rows, or add "
-                                      "--column {}=ignore if all are alike",
-                                      sheet_.label(at), at + 1));
+            problems_.add(sheet_.header[at].place, several_devices(sheet_, at));
         } else if (const auto meaning = suspected_meaning(at); meaning == Column::unit && heading_says_unit(at)) {
             take(at, Column::unit);
         } else if (meaning) {
@@ -396,6 +393,13 @@ bool fits_column(Column column, const std::string& text) {
         default:
             return true;
     }
+}
+
+std::string several_devices(const Sheet& sheet, std::size_t column) {
+    return fmt::format(
+        "{} names several devices, and a profile is for one; keep only its rows, or add --column {}=ignore if all are "
+        "alike",
+        sheet.label(column), column + 1);
 }
 
 void assign_columns(Sheet& sheet, const Answers& answers, Problems& problems, Notes& notes) {

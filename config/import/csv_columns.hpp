@@ -12,4 +12,7 @@ void assign_columns(Sheet& sheet, const Answers& answers, Problems& problems, No
 /// Whether a cell that is not blank is of the kind that such a column holds.
 bool fits_column(Column column, const std::string& text);
 
+/// The problem with a column that names devices.
+std::string several_devices(const Sheet& sheet, std::size_t column);
+
 }  // namespace rtu2mqtt::importing

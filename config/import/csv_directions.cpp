@@ -15,7 +15,8 @@ namespace {
 
 /// Nobody measures these in steps of ten.
 bool is_fine_unit(std::string_view unit) {
-    return is_one_of(read_unit(unit.substr(0, unit.find(' '))), "°C °F C K % %RH Hz V A bar pH");
+    constexpr auto fine_units = "°C °F C K % %RH Hz V A bar pH";
+    return is_one_of(read_unit(unit), fine_units) || is_one_of(read_unit(unit.substr(0, unit.find(' '))), fine_units);
 }
 
 class DirectionFinder {

@@ -115,22 +115,49 @@ std::optional<double> leading_number(const std::string& text, const NumberReader
     return number ? number : numbers.certain_number(trimmed(text.substr(0, text.find_first_not_of("+-0123456789.,"))));
 }
 
-/// Whether two columns that are not read give the range again, in tens or hundreds: one pair is raw, and one scaled.
-bool has_second_range(const Draft& draft, const Sheet& sheet, const StatedRange& range, const NumberReader& numbers) {
-    if (!range.low || range.high.value_or(0) == 0) return false;
-    const auto unread_number = [&](std::size_t at) {
-        const bool is_read = std::ranges::count(sheet.address_columns, at) != 0 ||
-                             std::ranges::count(sheet.columns | std::views::values, at) != 0;
-        return is_read ? std::nullopt : leading_number(draft.row->cells[at].text, numbers);
+/// The row's range in the columns up to `at`, over its stated one, if that is 1, 10, 0.1 or the like.
+std::optional<double> ratio_of_ranges(const Draft& draft, std::size_t at, const Sheet& sheet,
+                                      const NumberReader& numbers) {
+    const auto low = leading_number(draft.row->cells[at - 1].text, numbers);
+    const auto high = leading_number(draft.row->cells[at].text, numbers);
+    const auto range = stated_range(draft, sheet, numbers);
+    if (!low || !high || !range.low || !range.high || *range.high == 0) return std::nullopt;
+    for (const double ratio : {0.01, 0.1, 1.0, 10.0, 100.0}) {
+        if (is_about(*high, *range.high * ratio) && std::abs(*low - *range.low * ratio) < 1e-6) return ratio;
+    }
+    return std::nullopt;
+}
+
+/// Where two columns that are not read give most rows' ranges again, one pair is raw and the other scaled.
+void check_second_ranges(std::vector<Draft>& drafts, const Sheet& sheet, const NumberReader& numbers) {
+    const auto has_other_use = [&](std::size_t at) {
+        return std::ranges::count(sheet.address_columns, at) != 0 || holds_samples(sheet.header[at].text) ||
+               std::ranges::count(sheet.columns | std::views::values, at) != 0;
     };
-    for (std::size_t at = 1; at < sheet.header.size(); ++at) {
-        const auto high = unread_number(at);
-        for (const double ratio : {0.01, 0.1, 10.0, 100.0}) {
-            if (!high || !is_about(*high, range.high.value_or(0) * ratio)) continue;
-            if (const auto low = unread_number(at - 1); low && std::abs(*low - *range.low * ratio) < 1e-6) return true;
+    const auto has_range = [&](const Draft& draft) { return stated_range(draft, sheet, numbers).high.has_value(); };
+    const auto with_range = std::ranges::count_if(drafts, has_range);
+    for (std::size_t at = 1; with_range > 1 && at < sheet.header.size(); ++at) {
+        if (has_other_use(at - 1) || has_other_use(at)) continue;
+        const auto ratio = [&](const Draft& draft) { return ratio_of_ranges(draft, at, sheet, numbers); };
+        if (2 * std::ranges::count_if(drafts, [&](const Draft& draft) { return ratio(draft).has_value(); }) <=
+            with_range)
+            continue;
+        for (auto& draft : drafts) {
+            if (draft.is_kept() && !is_scaled(draft) && ratio(draft).value_or(1) != 1)
+                draft.left_out = factor_only_between_numbers;
         }
     }
-    return false;
+}
+
+/// Whether a default or an example is certainly one number with decimals, in no unit but the row's.
+bool has_sample_with_decimals(const Draft& draft, const Sheet& sheet, const NumberReader& numbers) {
+    return std::ranges::any_of(sheet.sample_columns, [&](std::size_t at) {
+        const auto& text = draft.row->cells[at].text;
+        const auto unit =
+            read_unit(trimmed(text.substr(std::min(text.find_first_not_of("+-0123456789.,"), text.size()))));
+        const bool unit_fits = unit.empty() || (draft.unit.empty() ? is_common_unit(unit) : unit == draft.unit);
+        return text != "0,1" && unit_fits && !is_whole(leading_number(text, numbers).value_or(0));
+    });
 }
 
 void take_limits(Draft& draft, const Sheet& sheet, const NumberReader& numbers) {
@@ -228,13 +255,14 @@ void read_limits(std::vector<Draft>& drafts, const Sheet& sheet, const Answers& 
     const auto& flag = answers.flags.limits;
     const bool table_is_unsigned = says_unsigned(sheet.preamble);
     check_marked_bytes(drafts, sheet, numbers);
+    check_second_ranges(drafts, sheet, numbers);
     for (auto& draft : drafts) {
         if (!draft.is_kept() || !draft.is_number()) continue;
         const auto range = stated_range(draft, sheet, numbers);
         if (const auto fitted = fit_type_to_range(draft, sheet, range, table_is_unsigned); !fitted) {
             draft.left_out = fitted.error();
-        } else if (!is_scaled(draft) && has_second_range(draft, sheet, range, numbers)) {
-            draft.left_out = factor_only_between_numbers;
+        } else if (draft.is_integer() && !is_scaled(draft) && has_sample_with_decimals(draft, sheet, numbers)) {
+            draft.left_out = factor_only_in_text;
         } else if (flag != "ignore" && !draft.is_joined) {
             take_limits(draft, sheet, numbers);
         }

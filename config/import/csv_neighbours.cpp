@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ranges>
+#include <set>
 
+#include "config/import/csv_columns.hpp"
 #include "config/import/csv_halves.hpp"
 #include "config/import/csv_prose.hpp"
 #include "config/import/words.hpp"
@@ -22,6 +25,7 @@ public:
         check_overlaps();
         check_bits();
         check_shared_registers();
+        check_for_devices();
         check_sign_registers();
     }
 
@@ -134,6 +138,28 @@ private:
                         "it shares its register with another row, and is read as all of it");
                 }
             }
+        }
+    }
+
+    /// A column of a few values names devices, whatever its heading, if it alone tells apart the rows of an address.
+    void check_for_devices() {
+        for (const auto column : sheet_.prose_columns) {
+            if (std::ranges::count(sheet_.columns | std::views::values, column) != 0) continue;
+            std::set<std::string_view> values;
+            std::size_t told_apart = 0;
+            bool repeats = false;
+            for (const auto& [place, address] : index_.all()) {
+                std::set<std::string_view> here;
+                for (const auto at : address.rows) {
+                    if (drafts_[at].bits) continue;
+                    repeats = !here.insert(drafts_[at].row->cells[column].text).second || repeats;
+                }
+                told_apart += here.size() > 1 ? 1 : 0;
+                values.merge(here);
+            }
+            if (repeats || told_apart < 2 || 2 * values.size() > drafts_.size()) continue;
+            problems_.add(sheet_.header[column].place, several_devices(sheet_, column));
+            return;
         }
     }
 

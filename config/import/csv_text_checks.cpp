@@ -103,12 +103,6 @@ Result<void> check_row(const Draft& draft, const Sheet& sheet, std::string_view 
     const auto lower_end = range + " ; " + sheet.cell(*draft.row, Column::min).text;
     std::string samples;
     for (const auto at : sheet.sample_columns) samples.append(" ; ").append(draft.row->cells[at].text);
-    const bool is_unscaled = draft.is_integer() && draft.factor.value() == 1 && !sheet.has_factor_cell(*draft.row);
-    const auto has_fraction = [&](std::size_t at) {
-        const auto sample = replaced(draft.row->cells[at].text, ",", ".");
-        return !is_whole(parse_finite(sample.substr(0, sample.find_first_not_of("-0123456789."))).value_or(0));
-    };
-    if (is_unscaled && std::ranges::any_of(sheet.sample_columns, has_fraction)) return fail(factor_only_in_text);
     // A flag may have explained a type such as "0.1 °C" without its factor.
     const auto type = sheet.cell(*draft.row, Column::type).text;
     return check_factor(draft, sheet, read_type(type) ? text : text + " ; " + type)

@@ -66,6 +66,18 @@ TEST_F(CsvDoubts, RawLimitsBesideScaledOnesShowAFactorWhicheverPairIsIgnored) {
     }
 }
 
+TEST_F(CsvDoubts, OtherNumbersBesideARangeShowNoFactor) {
+    EXPECT_THAT(table("Min;Max;Default;Step", "0;a;0;100;0;1\n1;b;0;10;0;1", {.columns = {"Step=ignore"}}),
+                AllOf(HasSubstr("  a: {"), HasSubstr("  b: {")));
+    for (const std::string cells : {";9,600", ";9.6k", ";0,1", "mV;3.3 V"})
+        EXPECT_THAT(table("Unit;Default", "0;a;" + cells, {.decimal = "point"}), HasSubstr("  a: {")) << cells;
+}
+
+TEST_F(CsvDoubts, StepsOfAHundredDegreesAreAskedAboutHoweverTheUnitIsSpelt) {
+    for (const std::string unit : {"°C", "deg C", "degC"})
+        EXPECT_THAT(table("Unit;Multiplier", "0;a;" + unit + ";100"), asks("--factor")) << unit;
+}
+
 TEST_F(CsvDoubts, HighAndLowThatMayBeWordsAreNoted) {
     EXPECT_THAT(table("Type;Unit", "0;Clock high;u16;s\n1;Clock low;u16;s"), HasSubstr("  clock_low: {"));
     EXPECT_THAT(notes_, has_note("\"Clock high\"", "the words of one"));
@@ -92,6 +104,8 @@ TEST_F(CsvDoubts, RowsOfSeveralDevicesAreNotMergedInSilence) {
         EXPECT_THAT(table("Unit", rows), asks("number devices")) << rows;
     table("Target", "0;a;inverter\n1;b;BMS, slave ID 200");
     EXPECT_THAT(notes_, has_note("\"b\"", "another device"));
+    EXPECT_THAT(table("Type;Kind", "0;a;u16;pcs\n1;b;u16;pcs\n0;c;u16;bms\n1;d;u16;bms"), asks("several devices"));
+    EXPECT_THAT(table("Type;Kind", "0;a;u16;pcs\n1;b;u16;pcs\n2;c;u16;bms\n3;d;u16;bms"), HasSubstr("  d: {"));
     table("Device", "0;a;pump\n1;b;condenser");
     EXPECT_THAT(notes_, has_note("\"Device\"", "one device"));
     table("Device", "0;a;pump\n1;b;pump");
