@@ -111,7 +111,7 @@ void perform(Runtime& runtime, const ControlRequest& asked, const std::function<
         const auto& device = found->device();
         const auto out = json ? found->last_state() + '\n' : readings_table(device);
         if (device.items().empty() || device.has_data()) return done({.out = out});
-        done({ExitStatus::failed, out, found->model().name + ": it refuses every read; check its profile or points"});
+        done({ExitStatus::failed, out, found->model().name + ": it refuses every read"});
     });
 }
 

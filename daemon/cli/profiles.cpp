@@ -106,6 +106,9 @@ int list_profiles(ProfileLibrary& library, const std::string& query) {
     TextRows rows;
     // A full model's name is seldom in a profile, but its make or its series is.
     const auto first_word = query.substr(0, query.find_first_of(" -_/"));
+    const auto is_first_word = [&](std::string_view word) {
+        return mentions(word, first_word) && mentions(first_word, word);
+    };
     std::vector<std::string> related;
     for (const auto& name : names) {
         const auto* profile = library.load(name, {}, problems);
@@ -114,7 +117,7 @@ int list_profiles(ProfileLibrary& library, const std::string& query) {
         const auto about =
             fmt::format("{} {} {} {}", name, profile->text("manufacturer"), profile->text("product"), description);
         if (query.empty() || mentions(about, query)) rows.push_back({name, description});
-        if (first_word.size() > 2 && mentions(about, first_word)) related.push_back(name);
+        if (std::ranges::any_of(split(about, ' '), is_first_word)) related.push_back(name);
     }
     if (!problems.empty()) return finish(problems);
     if (rows.empty()) return finish(ExitStatus::bad_usage, no_such_profile(query, names, related));

@@ -170,6 +170,7 @@ def test_profiles_lists_and_describes_built_in_and_own_profiles(site):
         "pzem-004t", "pzem-016", "pzem-017"]
     for model, near in [("Fronius Symo", "sunspec"), ("SUN2000-10KTL", "huawei-sun2000")]:
         assert f'did you mean "{near}"' in site.cli("profiles", model, status=2).log
+    assert "did you mean" not in site.cli("profiles", "Ion 7650", status=2).log
     described = site.cli("profiles", "hcc-02ka").out
     assert all(word in described for word in ("9600 8E1", "first_address", "assumed", "time_constant", "set_baud"))
 

@@ -187,7 +187,7 @@ def test_beside_another_master_a_profile_can_be_given(site):
     site.simulate(file=site.configure(bus, {"air": AIR}, file="simulated.yaml"))
     setup = site.cli("setup", "--port", bus["port"], "--baud", "9600", "--listen", "1s", "--broker", site.broker.url,
                      "--profile", "2=usr-sens-wsd")
-    assert "did not answer" not in setup.log and re.search(r"usr_sens_wsd_2\n.*°C", setup.out, re.S)
+    assert "is not used" not in setup.log and re.search(r"usr_sens_wsd_2\n.*°C", setup.out, re.S)
     assert yaml.safe_load(site.file.read_text())["buses"]["rs485"]["listen_only"] is True
 
 

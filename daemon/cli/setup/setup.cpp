@@ -144,7 +144,8 @@ private:
                 return found.where.unit == wanted;
             };
             if (std::ranges::none_of(outcome_.findings, is_there))
-                tell(fmt::format("Address {} did not answer, so its --profile is not used.\n", number(address)));
+                tell(
+                    fmt::format("Nothing was heard from address {}, so its --profile is not used.\n", number(address)));
         }
         for (auto& found : outcome_.findings) {
             if (const auto given = given_profiles_.find(found.where.unit); given != given_profiles_.end()) {
