@@ -1,6 +1,7 @@
 #include "core/schedule/pending_replies.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <utility>
 
 namespace rtu2mqtt {
@@ -88,9 +89,22 @@ bool PendingReplies::is_repeat_of(const Pending& earlier, const Request& request
 void PendingReplies::note_passed(const Position& end, Instant now) {
     for (auto one = pending_.begin(); one != pending_.end(); ++one) {
         if (!one->may_be_held() || (one->place == Place::in_transit && one >= end)) continue;
-        one->place = one->place == Place::left_behind ? Place::draining : Place::on_the_line;
-        one->until = now + one->window;
+        if (one->place == Place::in_transit) one->place = Place::on_the_line;
+        if (one->place == Place::left_behind) one->place = Place::draining;
+        one->traffic_to_pass = {};
+        one->until = one->place == Place::draining ? end_of_drain(*one, now) : now + one->window;
     }
+}
+
+/// Between two replies, the converter may wait in vain for each of the other devices that it holds requests for.
+Instant PendingReplies::end_of_drain(const Pending& one, Instant now) const {
+    constexpr std::size_t most_counted = 16;
+    std::bitset<UINT8_MAX + 1> others;
+    for (const auto& other : pending_) {
+        const bool is_old = other.place == Place::left_behind || other.place == Place::draining;
+        if (is_old && other.request.unit != one.request.unit) others.set(number(other.request.unit));
+    }
+    return now + one.window + one.timeout() * static_cast<int>(std::min(others.count(), most_counted));
 }
 
 PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Asker asker, Duration window,
@@ -106,8 +120,8 @@ PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Aske
         if (earlier->place == Place::in_transit) verdict = Verdict::reconnect;
     }
     reconnects_over_reply_ = verdict == Verdict::reconnect;
-    const bool may_be_left_over =
-        first != pending_.end() && first->place == Place::left_behind && first->until <= outcome.sent;
+    const bool may_be_left_over = first != pending_.end() && first->may_be_held() &&
+                                  first->place != Place::in_transit && first->until <= outcome.sent;
     note_passed(first, outcome.ended);
     if (first == pending_.end()) return verdict;
     // If it was the earlier one's reply, this one's is still to come.
@@ -116,7 +130,7 @@ PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Aske
     if (may_be_left_over) {
         // With no time limit, it would cost a new connection, and be left behind in its turn, for ever.
         pending_.back().place = Place::draining;
-        pending_.back().until = outcome.ended + window;
+        pending_.back().until = end_of_drain(pending_.back(), outcome.ended);
     }
     if (outcome.answered()) pending_.erase(pending_.begin() + index);
     return verdict;
@@ -151,11 +165,13 @@ void PendingReplies::note_new_connection(Instant now) {
     const auto place = std::exchange(reconnects_over_reply_, false) ? Place::draining : Place::left_behind;
     for (auto& one : pending_) {
         if (one.place != Place::in_transit) continue;
-        one.place = place;
+        // Doubting a change for ever would fail the next like it, which cannot simply be sent again.
+        one.place = one.request.only_reads() ? place : Place::on_the_line;
         one.until = now + one.window;
         ++replies_to_drain_;
     }
     forget_needless_copies();
+    if (place == Place::draining) prolong_drain(now);
 }
 
 /// The first copy of a request tells how old its reply may be, and the last how long it may take.
@@ -175,8 +191,12 @@ void PendingReplies::forget_needless_copies() {
 void PendingReplies::note_lone_reply(Instant now) {
     if (replies_to_drain_ == 0) return;
     --replies_to_drain_;
+    prolong_drain(now);
+}
+
+void PendingReplies::prolong_drain(Instant now) {
     for (auto& one : pending_) {
-        if (one.place == Place::draining && one.until > now) one.until = now + one.window;
+        if (one.place == Place::draining && one.until > now) one.until = end_of_drain(one, now);
     }
 }
 
@@ -184,7 +204,7 @@ void PendingReplies::note_lone_reply(Instant now) {
 void PendingReplies::note_arrival(Instant now) {
     const auto silence = now - std::exchange(last_arrival_, now);
     for (auto& one : pending_) {
-        if (one.traffic_to_pass > 0s) one.traffic_to_pass -= std::min(silence, one.window / timeouts_pending);
+        if (one.traffic_to_pass > 0s) one.traffic_to_pass -= std::min(silence, one.timeout());
     }
 }
 
@@ -194,7 +214,15 @@ void PendingReplies::note_other_masters_request(const Request& request, const Li
     const auto window = window_for(request, line, timeout);
     pending_.push_back({request, now, window, now + window, Repeat::nobody, Place::other_masters});
     // One timeout more makes up for a stall that is taken for a silence.
-    if (link_.stream) pending_.back().traffic_to_pass = window + window / timeouts_pending;
+    if (link_.stream && note_other_master_asked(request)) pending_.back().traffic_to_pass = window + timeout;
+}
+
+/// False if it asked in vain last time too. Doubting all that follows such a request might leave nothing to believe.
+bool PendingReplies::note_other_master_asked(const Request& request) {
+    if (std::ranges::count(asked_in_vain_, request) != 0) return false;
+    if (asked_in_vain_.size() == most_in_transit) asked_in_vain_.pop_front();
+    asked_in_vain_.push_back(request);
+    return true;
 }
 
 void PendingReplies::note_late_copy(const Request& request, const LineSettings& line, Duration timeout, Instant now) {
@@ -203,6 +231,7 @@ void PendingReplies::note_late_copy(const Request& request, const LineSettings& 
 }
 
 bool PendingReplies::note_other_masters_reply(const Request& request, Instant now) {
+    std::erase(asked_in_vain_, request);
     const auto is_theirs = [&](const Pending& one) {
         return one.place == Place::other_masters && one.request == request;
     };

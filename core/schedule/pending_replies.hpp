@@ -56,7 +56,7 @@ private:
     enum class Repeat { any_poll, only_retry, nobody };
     enum class Place {
         in_transit,   ///< In a stream, perhaps: it has no time limit until a later reply has passed it.
-        left_behind,  ///< Sent on an earlier connection: it has no time limit until the converter shows life.
+        left_behind,  ///< A read of an earlier connection: it has no time limit until the converter shows life.
         draining,     ///< The converter may be passing it on now, after the others that were left behind.
         on_the_line,
         other_masters,
@@ -75,8 +75,11 @@ private:
         /// A stream does not tell when it saw another master's request, so that ages by the traffic after it.
         Duration traffic_to_pass{};
 
-        bool may_be_held() const { return place == Place::in_transit || place == Place::left_behind; }
-        bool may_come(Instant time) const { return may_be_held() || until > time || traffic_to_pass > 0s; }
+        Duration timeout() const { return window / timeouts_pending; }
+        bool may_be_held() const {
+            return place == Place::in_transit || place == Place::left_behind || traffic_to_pass > 0s;
+        }
+        bool may_come(Instant time) const { return may_be_held() || until > time; }
     };
     using Position = std::deque<Pending>::iterator;
 
@@ -86,9 +89,13 @@ private:
     Verdict judge_reply(const Request& request, Asker asker, Duration window, Outcome& outcome);
     void note_passed(const Position& end, Instant now);
     void forget_needless_copies();
+    void prolong_drain(Instant now);
+    Instant end_of_drain(const Pending& one, Instant now) const;
+    bool note_other_master_asked(const Request& request);
 
     LinkTraits link_;
-    std::deque<Pending> pending_;  ///< In the order of sending.
+    std::deque<Pending> pending_;        ///< In the order of sending.
+    std::deque<Request> asked_in_vain_;  ///< By another master, the last time that it asked.
     Instant last_arrival_;
     bool reconnects_over_reply_ = false;  ///< Then the converter has just shown that it does not hang.
     std::size_t replies_to_drain_ = 0;    ///< The most that what was left behind can still bring.

@@ -212,10 +212,11 @@ void Rig::release_stalled() {
     if (now_ >= stalled_back_until_ && !stalled_replies_.empty() && master_)
         master_->on_bytes(std::exchange(stalled_replies_, {}), now_);
     if (now_ < stalled_out_until_ || stalled_requests_.empty()) return;
+    const auto unit = unwrap_frame(framing_, stalled_requests_.front()).value_or(Frame()).unit;
     deliver(stalled_requests_.front());
     stalled_requests_.pop_front();
     // A converter leaves each request time for its reply.
-    if (!stalled_requests_.empty()) stall(Way::out, 30ms);
+    if (!stalled_requests_.empty()) stall(Way::out, slaves[number(unit)].dead ? converter_timeout : 30ms);
 }
 
 void Rig::simulate(const FaultRates& faults) {

@@ -82,6 +82,8 @@ public:
     void stall(Way way, Duration time);
     /// It is the converter that hangs, so the reads and replies that it holds outlast the gateway's new connection.
     bool converter_hangs = false;
+    /// How long it waits for a dead device, while it works through what was stalled.
+    Duration converter_timeout = 30ms;
     Duration time_for(std::size_t bytes) const;
     std::uint64_t collisions() const { return wire_.collisions(); }
 

@@ -15,6 +15,12 @@ void expect_no_value_of_another(Rig& rig) {
     EXPECT_EQ(rig.values("d"), "a=10 b=500");
 }
 
+/// For where so many replies are in doubt that both values may be null at once.
+void expect_own_values_or_null(Rig& rig) {
+    std::erase_if(rig.states["d"], [](const Rig::State& state) { return state.values == "a=null b=null"; });
+    expect_no_value_of_another(rig);
+}
+
 TEST(Stalls, NoneOfAnyLengthGivesOneRegistersValueAsAnothers) {
     for (const auto way : {Rig::Way::out, Rig::Way::back}) {
         for (const std::string others : {"", "n: {address: 2, interval: 700ms, points: {v: {holding: 20}}}"}) {
@@ -41,12 +47,58 @@ TEST(Stalls, NorDoesAConverterThatHangsAndThenAnswersOnANewConnection) {
                 rig.run_for(1990ms);
                 rig.stall(way, stall);
                 rig.run_for(stall + 40s);
-                expect_no_value_of_another(rig);
+                expect_own_values_or_null(rig);
                 const auto reconnects = rig.reconnects;
                 rig.run_for(20s);
                 EXPECT_EQ(rig.reconnects, reconnects);
             }
         }
+    }
+}
+
+TEST(Stalls, NorOneThatThenWaitsForEachDeadDeviceInItsBacklog) {
+    std::string devices = reads_alike;
+    for (int unit = 2; unit < 8; ++unit)
+        devices += fmt::format("n{0}: {{address: {0}, interval: 1s, points: {{v: {{holding: 20}}}}}},", unit);
+    for (Duration stall = 10s; stall < 60s; stall += 700ms) {
+        SCOPED_TRACE(stall / 1ms);
+        Rig rig(devices, converter_line);
+        rig.converter_hangs = true;
+        rig.converter_timeout = 450ms;
+        for (int unit = 2; unit < 8; ++unit) rig.slaves[unit].dead = true;
+        rig.run_for(30s);
+        rig.stall(Rig::Way::out, stall);
+        rig.run_for(3 * stall + 60s);
+        expect_no_value_of_another(rig);
+    }
+}
+
+TEST(Stalls, AWriteThatWentUnansweredDoesNotFailTheNextLikeIt) {
+    Rig rig("d: {address: 1, points: {p: {holding: 10, writable: true, readable: false}}}", converter_line);
+    for (const bool dead : {false, true, false}) {
+        rig.slaves[1].dead = dead;
+        rig.write("d", "p", "7");
+        EXPECT_EQ(rig.await_result(), dead ? "timeout" : "ok 7");
+        rig.run_for(20s);
+    }
+}
+
+TEST(Stalls, ARequestThatAnotherMasterAlwaysAsksInVainCostsNoValuesForLong) {
+    const Frame in_vain{UnitId{1}, hex("03 03 E7 00 01")};
+    const Frame useful{UnitId{1}, hex("03 00 0A 00 01")};
+    for (const bool listens : {true, false}) {
+        Rig rig("d: {address: 1, interval: 4s, publish: always, points: {a: {holding: 10}}}",
+                std::string(converter_line) + (listens ? ", listen_only: true" : ""));
+        for (int turn = 0; turn < 20; ++turn) {
+            rig.run_for(1s);
+            rig.say_now(rig.wire_of(in_vain));
+            rig.run_for(2s);
+            if (listens) rig.say_now(rig.wire_of(useful));
+            if (listens) rig.answer(useful);
+            rig.run_for(1s);
+        }
+        EXPECT_GE(std::ranges::count(rig.states["d"], "a=10", &Rig::State::values), 16) << listens;
+        EXPECT_EQ(rig.reconnects, 0) << listens;
     }
 }
 
@@ -84,9 +136,7 @@ TEST(Stalls, NoneLetsAnotherMastersReplyPassForOurs) {
         rig.stall(Rig::Way::back, stall);
         rig.say_now(rig.wire_of(rig.serve(its_read)));
         rig.run_for(stall + 30s);
-        for (const auto& [at, values] : rig.states["d"])
-            ASSERT_FALSE(has(values, "999") || has(values, "a=500") || has(values, "b=10")) << stall / 1ms;
-        EXPECT_EQ(rig.values("d"), "a=10 b=500") << stall / 1ms;
+        expect_own_values_or_null(rig);
     }
 }
 
