@@ -81,7 +81,8 @@ void OtherMaster::take_lone_reply(const Overheard& frame, Instant now) {
     constexpr int enough = 3;
     holds_line_until_ = {};
     auto& pending = scheduler_.pending_replies();
-    if (pending.expects(frame.request.unit, frame.request.pdu[0], now)) return pending.note_lone_reply(now);
+    pending.note_lone_reply(now);
+    if (pending.expects(frame.request.unit, frame.request.pdu[0], now)) return;
     // Each request has its own UDP port, so what else comes there is a datagram's copy.
     if (settings_.link == LinkKind::udp) return;
     observer_.on_overheard(frame);

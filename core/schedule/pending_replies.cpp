@@ -31,7 +31,7 @@ bool needs_no_guard(const Request& request, Framing framing) {
 }  // namespace
 
 Instant PendingReplies::reserve(const Request& request, Asker asker) {
-    Instant free;
+    auto free = backlog_.holds_line_until();
     if (needs_no_guard(request, link_.framing)) return free;
     // A read can be asked again if an exception is in doubt. Anything else must get its answer the first time.
     const bool only_once = asker == Asker::job && !request.only_reads();
@@ -72,6 +72,7 @@ void PendingReplies::add(const Request& request, Asker asker, Duration window, I
     for (const auto& earlier : pending_) {
         if (earlier.until > sent && earlier.request == request) repeat = std::max(repeat, earlier.repeat);
     }
+    backlog_.note_queued(sent);
     const auto place = link_.stream ? Place::in_transit : Place::on_the_line;
     pending_.push_back({request, sent, window, sent + window, repeat, place});
 }
@@ -139,6 +140,7 @@ PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Aske
 PendingReplies::Verdict PendingReplies::judge(const Request& request, Asker asker, const LineSettings& line,
                                               Duration timeout, Outcome& outcome) {
     if (outcome.never_left() || needs_no_guard(request, link_.framing)) return Verdict::carry_on;
+    if (outcome.answered()) backlog_.note_converter_awake(outcome.ended);
     if (pending_.empty() && outcome.answered()) return Verdict::carry_on;
     std::erase_if(pending_, [&](const Pending& one) { return !one.may_come(outcome.sent); });
     const auto window = window_for(request, line, timeout);
@@ -159,19 +161,27 @@ void PendingReplies::note_write(UnitId unit) {
     }
 }
 
-void PendingReplies::note_new_connection(Instant now) {
+void PendingReplies::note_new_connection(Instant now, bool has_polls) {
     std::erase_if(pending_, [&](const Pending& one) { return !one.may_come(now); });
-    if (pending_.empty()) replies_to_drain_ = 0;
     const auto place = std::exchange(reconnects_over_reply_, false) ? Place::draining : Place::left_behind;
     for (auto& one : pending_) {
         if (one.place != Place::in_transit) continue;
-        // Doubting a change for ever would fail the next like it, which cannot simply be sent again.
-        one.place = one.request.only_reads() ? place : Place::on_the_line;
+        // Without polls, doubting a change would fail the next like it, which cannot simply be sent again.
+        one.place = has_polls || one.request.only_reads() ? place : Place::on_the_line;
         one.until = now + one.window;
-        ++replies_to_drain_;
+        backlog_.note_left_behind(one.timeout(), now);
     }
     forget_needless_copies();
-    if (place == Place::draining) prolong_drain(now);
+    if (place != Place::draining) return;
+    backlog_.note_converter_awake(now);
+    for (auto& one : pending_) {
+        if (one.place == Place::draining) one.until = end_of_drain(one, now);
+    }
+}
+
+bool PendingReplies::doubts_change() const {
+    return std::ranges::any_of(
+        pending_, [](const Pending& one) { return one.place == Place::left_behind && !one.request.only_reads(); });
 }
 
 /// The first copy of a request tells how old its reply may be, and the last how long it may take.
@@ -186,18 +196,6 @@ void PendingReplies::forget_needless_copies() {
     }
     while (kept.size() > most_in_transit / 2) kept.pop_front();
     pending_ = std::move(kept);
-}
-
-void PendingReplies::note_lone_reply(Instant now) {
-    if (replies_to_drain_ == 0) return;
-    --replies_to_drain_;
-    prolong_drain(now);
-}
-
-void PendingReplies::prolong_drain(Instant now) {
-    for (auto& one : pending_) {
-        if (one.place == Place::draining && one.until > now) one.until = end_of_drain(one, now);
-    }
 }
 
 /// A silence may be a stall, so it counts for one timeout at the most.

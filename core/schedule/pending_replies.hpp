@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "core/schedule/converter_backlog.hpp"
 #include "core/schedule/line_cost.hpp"
 #include "core/schedule/link_traits.hpp"
 
@@ -35,9 +36,12 @@ public:
     /// What the device answered before this is out of date.
     void note_write(UnitId unit);
     /// What the network held has gone with the old connection, but a converter that hangs may pass on what it holds.
-    void note_new_connection(Instant now);
+    /// With `has_polls`, a reply to one of those can show that it does not hang.
+    void note_new_connection(Instant now, bool has_polls);
+    /// Whether a write or a command might not be believed, for want of such a reply.
+    bool doubts_change() const;
     /// For a reply that came while nobody was asking. The converter may be working through what it held.
-    void note_lone_reply(Instant now);
+    void note_lone_reply(Instant now) { backlog_.note_lone_reply(now); }
     /// For any bytes that arrive.
     void note_arrival(Instant now);
     void note_other_masters_request(const Request& request, const LineSettings& line, Duration timeout, Instant now);
@@ -56,7 +60,7 @@ private:
     enum class Repeat { any_poll, only_retry, nobody };
     enum class Place {
         in_transit,   ///< In a stream, perhaps: it has no time limit until a later reply has passed it.
-        left_behind,  ///< A read of an earlier connection: it has no time limit until the converter shows life.
+        left_behind,  ///< Sent on an earlier connection: it has no time limit until the converter shows life.
         draining,     ///< The converter may be passing it on now, after the others that were left behind.
         on_the_line,
         other_masters,
@@ -89,7 +93,6 @@ private:
     Verdict judge_reply(const Request& request, Asker asker, Duration window, Outcome& outcome);
     void note_passed(const Position& end, Instant now);
     void forget_needless_copies();
-    void prolong_drain(Instant now);
     Instant end_of_drain(const Pending& one, Instant now) const;
     bool note_other_master_asked(const Request& request);
 
@@ -97,8 +100,8 @@ private:
     std::deque<Pending> pending_;        ///< In the order of sending.
     std::deque<Request> asked_in_vain_;  ///< By another master, the last time that it asked.
     Instant last_arrival_;
+    ConverterBacklog backlog_;
     bool reconnects_over_reply_ = false;  ///< Then the converter has just shown that it does not hang.
-    std::size_t replies_to_drain_ = 0;    ///< The most that what was left behind can still bring.
 };
 
 }  // namespace rtu2mqtt

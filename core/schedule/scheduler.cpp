@@ -110,8 +110,9 @@ void Scheduler::poll_now(const PollClient& client, Instant now) {
 
 void Scheduler::on_port_opened(Instant now, bool poll_all) {
     port_opened_ = now;
-    pending_.note_new_connection(now);
-    for (const auto& unit : units_) unit->on_port_opened(now, poll_all);
+    pending_.note_new_connection(now, !units_.empty());
+    const bool needs_reply = poll_all || pending_.doubts_change();
+    for (const auto& unit : units_) unit->on_port_opened(now, needs_reply);
 }
 
 Duration Scheduler::timeout_of(UnitId unit) const {

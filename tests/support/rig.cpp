@@ -191,6 +191,7 @@ void Rig::drop_connection() {
 
 void Rig::reconnect() {
     ++reconnects;
+    if (traces_) fmt::print("{:.3f} connecting anew\n", to_seconds(elapsed()));
     if (converter_hangs) {
         std::erase_if(stalled_requests_, [&](const Bytes& wire) {
             const auto request = unwrap_frame(framing_, wire);
@@ -203,6 +204,9 @@ void Rig::reconnect() {
 }
 
 void Rig::stall(Way way, Duration time) {
+    if (traces_ && time > 30ms)
+        fmt::print("{:.3f} stall {} for {}\n", to_seconds(elapsed()), way == Way::out ? "out" : "back",
+                   duration_text(time));
     auto& until = way == Way::out ? stalled_out_until_ : stalled_back_until_;
     until = std::max(until, now_ + time);
     after(time, [this] { release_stalled(); });

@@ -15,7 +15,7 @@ std::uint32_t from_environment(const char* name, std::uint32_t fallback) {
 
 TEST(Storm, SitesThatShowedRareFaultsStayRight) {
     storm::Report report;
-    for (const std::uint32_t site : {2004, 2016, 5064, 15047}) storm::run_site(site, report);
+    for (const std::uint32_t site : {2004, 2016, 2067, 2513, 5064, 5081, 5849, 15047}) storm::run_site(site, report);
     EXPECT_GT(report.transactions, 0U);
     for (const auto& breach : report.breaches) ADD_FAILURE() << breach.first;
 }

@@ -74,13 +74,33 @@ TEST(Stalls, NorOneThatThenWaitsForEachDeadDeviceInItsBacklog) {
 }
 
 TEST(Stalls, AWriteThatWentUnansweredDoesNotFailTheNextLikeIt) {
-    Rig rig("d: {address: 1, points: {p: {holding: 10, writable: true, readable: false}}}", converter_line);
-    for (const bool dead : {false, true, false}) {
-        rig.slaves[1].dead = dead;
-        rig.write("d", "p", "7");
-        EXPECT_EQ(rig.await_result(), dead ? "timeout" : "ok 7");
-        rig.run_for(20s);
+    for (const std::string polled : {"", ", a: {holding: 20}"}) {
+        Rig rig(
+            "d: {address: 1, interval: 1h, points: {p: {holding: 10, writable: true, readable: false}" + polled + "}}",
+            converter_line);
+        for (const bool dead : {false, true, false}) {
+            rig.slaves[1].dead = dead;
+            rig.run_for(20s);
+            rig.write("d", "p", "7");
+            EXPECT_EQ(rig.await_result(), dead ? "timeout" : "ok 7") << polled;
+            rig.run_for(20s);
+        }
     }
+}
+
+TEST(Stalls, AnAcknowledgementThatAConverterHeldDoesNotConfirmALaterWrite) {
+    Rig rig(
+        "d: {address: 1, interval: 1h, points: {p: {holding: 10, writable: true, readable: false}, a: {holding: 20}}}",
+        converter_line);
+    rig.converter_hangs = true;
+    rig.run_for(1s);
+    rig.stall(Rig::Way::back, 5s);
+    rig.write("d", "p", "7");
+    EXPECT_EQ(rig.await_result(), "timeout");
+    rig.slaves[1].dead = true;
+    rig.run_until([&] { return rig.elapsed() >= 5700ms; });
+    rig.write("d", "p", "7");
+    EXPECT_NE(rig.await_result(), "ok 7");
 }
 
 TEST(Stalls, ARequestThatAnotherMasterAlwaysAsksInVainCostsNoValuesForLong) {
