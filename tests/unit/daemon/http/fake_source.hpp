@@ -8,7 +8,7 @@ namespace rtu2mqtt {
 
 inline GatewayStatus example_gateway() {
     return {
-        .version = "0.1.0",
+        .version = "0.2.0",
         .identity = "5f0c9d2e7b41a683",
         .base_topic = "rtu2mqtt",
         .uptime = 1h,
