@@ -2,6 +2,8 @@
 
 namespace rtu2mqtt {
 
+static_assert(Scheduler::timeouts_before_marker < LinkSupervisor::dead_connection_requests);
+
 Master::Master(const BusSettings& settings, Port& port, BusObserver& observer, Instant now)
     : traits_(settings.traits()),
       port_(&port),
@@ -94,6 +96,10 @@ Instant Master::advance(Instant now) {
         supervise_link(now);
         const auto state = port_state(now);
         const auto choice = scheduler_.choose(now, state);
+        if (choice.reconnect) {
+            observer_.on_notice("connecting anew, so that the reply to an unanswered request cannot arrive later");
+            reopen_port(now);
+        }
         if (choice.request == nullptr) {
             if (choice.wake <= now) continue;
             return std::min({choice.wake, link_.deadline(),

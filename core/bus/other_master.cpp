@@ -58,6 +58,10 @@ bool OtherMaster::hear(ByteView bytes, Instant now) {
 }
 
 void OtherMaster::take_request(const Request& request, Instant now) {
+    if (auto& pending = scheduler_.pending_replies(); pending.expects_copy_of(request, now)) {
+        pending.note_lone_reply(request.unit, request.pdu[0], now);
+        return pending.note_late_copy(request, settings_.line, scheduler_.timeout_of(request.unit), now);
+    }
     observer_.on_overheard({Overheard::Kind::request, request});
     notice("it sent " + describe(request), now);
     if (!request.only_reads()) scheduler_.pending_replies().note_write(request.unit);
@@ -81,7 +85,7 @@ void OtherMaster::take_lone_reply(const Overheard& frame, Instant now) {
     constexpr int enough = 3;
     holds_line_until_ = {};
     auto& pending = scheduler_.pending_replies();
-    pending.note_lone_reply(now);
+    pending.note_lone_reply(frame.request.unit, frame.request.pdu[0], now);
     if (pending.expects(frame.request.unit, frame.request.pdu[0], now)) return;
     // Each request has its own UDP port, so what else comes there is a datagram's copy.
     if (settings_.link == LinkKind::udp) return;

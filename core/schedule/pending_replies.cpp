@@ -28,18 +28,19 @@ bool needs_no_guard(const Request& request, Framing framing) {
     return framing == Framing::tcp || request.bare || request.reply.kind == Expectation::Kind::nothing;
 }
 
+/// A read can be asked again if an exception is in doubt. Anything else must get its answer the first time.
+bool must_be_told_apart(const Request& earlier, const Request& request, PendingReplies::Asker asker) {
+    const bool only_once = asker == PendingReplies::Asker::job && !request.only_reads();
+    return replies_look_alike(earlier, request) || (only_once && exceptions_look_alike(earlier, request));
+}
+
 }  // namespace
 
 Instant PendingReplies::reserve(const Request& request, Asker asker) {
     auto free = backlog_.holds_line_until();
     if (needs_no_guard(request, link_.framing)) return free;
-    // A read can be asked again if an exception is in doubt. Anything else must get its answer the first time.
-    const bool only_once = asker == Asker::job && !request.only_reads();
     for (auto& earlier : pending_) {
-        if (!replies_look_alike(earlier.request, request) &&
-            !(only_once && exceptions_look_alike(earlier.request, request))) {
-            continue;
-        }
+        if (!must_be_told_apart(earlier.request, request, asker)) continue;
         const bool same_poll = asker != Asker::job && earlier.request == request;
         const auto strictest = asker == Asker::poll ? Repeat::any_poll : Repeat::only_retry;
         if (same_poll && earlier.repeat <= strictest) continue;
@@ -47,6 +48,24 @@ Instant PendingReplies::reserve(const Request& request, Asker asker) {
         free = std::max(free, earlier.until);
     }
     return free;
+}
+
+PendingReplies::Flush PendingReplies::flush_before(const Request& request, Asker asker, bool likely_dead,
+                                                   Instant now) const {
+    auto flush = Flush::needless;
+    if (needs_no_guard(request, link_.framing)) return flush;
+    for (const auto& earlier : pending_) {
+        if (!earlier.awaits_flush(now)) continue;
+        // Left to judge(), a reply like a draining one would cost a connection, and drain in its turn, for ever.
+        const bool in_the_way =
+            earlier.place == Place::draining
+                ? replies_look_alike(earlier.request, request) || exceptions_look_alike(earlier.request, request)
+                : !likely_dead && must_be_told_apart(earlier.request, request, asker);
+        if (!in_the_way) continue;
+        if (!is_repeat_of(earlier, request, asker, now)) return Flush::needed;
+        flush = Flush::helpful;
+    }
+    return flush;
 }
 
 Instant PendingReplies::all_ended(UnitId unit) const {
@@ -90,7 +109,7 @@ bool PendingReplies::is_repeat_of(const Pending& earlier, const Request& request
 void PendingReplies::note_passed(const Position& end, Instant now) {
     for (auto one = pending_.begin(); one != pending_.end(); ++one) {
         if (!one->may_be_held() || (one->place == Place::in_transit && one >= end)) continue;
-        if (one->place == Place::in_transit) one->place = Place::on_the_line;
+        if (one->place == Place::in_transit) one->place = Place::passed;
         if (one->place == Place::left_behind) one->place = Place::draining;
         one->traffic_to_pass = {};
         one->until = one->place == Place::draining ? end_of_drain(*one, now) : now + one->window;
@@ -102,10 +121,15 @@ Instant PendingReplies::end_of_drain(const Pending& one, Instant now) const {
     constexpr std::size_t most_counted = 16;
     std::bitset<UINT8_MAX + 1> others;
     for (const auto& other : pending_) {
-        const bool is_old = other.place == Place::left_behind || other.place == Place::draining;
-        if (is_old && other.request.unit != one.request.unit) others.set(number(other.request.unit));
+        if (other.is_old() && other.request.unit != one.request.unit) others.set(number(other.request.unit));
     }
     return now + one.window + one.timeout() * static_cast<int>(std::min(others.count(), most_counted));
+}
+
+void PendingReplies::restart_drain(Instant now) {
+    for (auto& one : pending_) {
+        if (one.place == Place::draining) one.until = end_of_drain(one, now);
+    }
 }
 
 PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Asker asker, Duration window,
@@ -118,22 +142,38 @@ PendingReplies::Verdict PendingReplies::judge_reply(const Request& request, Aske
         first = std::min(first, earlier);
         if (is_repeat_of(*earlier, request, asker, outcome.sent)) continue;
         outcome.status = Outcome::Status::ambiguous;
-        if (earlier->place == Place::in_transit) verdict = Verdict::reconnect;
+        if (earlier->place == Place::in_transit || earlier->awaits_flush(outcome.sent)) verdict = Verdict::reconnect;
     }
     reconnects_over_reply_ = verdict == Verdict::reconnect;
-    const bool may_be_left_over = first != pending_.end() && first->may_be_held() &&
-                                  first->place != Place::in_transit && first->until <= outcome.sent;
+    const bool may_be_earlier = first != pending_.end();
+    const auto asked_from = may_be_earlier ? first->sent : outcome.sent;
+    const auto may_be_queued = [&](const Pending& one) { return one.is_old() && !one.awaits_flush(outcome.sent); };
+    const bool may_be_backlog =
+        may_be_earlier && may_be_queued(*first) && std::ranges::count_if(pending_, may_be_queued) > 1;
+    const bool may_be_left_over =
+        may_be_earlier && (first->is_old() ||
+                           (first->may_be_held() && first->place != Place::in_transit && first->until <= outcome.sent));
     note_passed(first, outcome.ended);
-    if (first == pending_.end()) return verdict;
-    // If it was the earlier one's reply, this one's is still to come.
-    const auto index = first - pending_.begin();
-    add(request, asker, window, outcome.sent);
-    if (may_be_left_over) {
-        // With no time limit, it would cost a new connection, and be left behind in its turn, for ever.
-        pending_.back().place = Place::draining;
-        pending_.back().until = end_of_drain(pending_.back(), outcome.ended);
+    if (may_be_earlier) {
+        // If it was the earlier one's reply, this one's is still to come.
+        const auto index = first - pending_.begin();
+        add(request, asker, window, outcome.sent);
+        if (may_be_left_over) {
+            // With no time limit, it would cost a new connection, and be left behind in its turn, for ever.
+            pending_.back().place = Place::draining;
+            pending_.back().until = end_of_drain(pending_.back(), outcome.ended);
+        }
+        if (outcome.answered()) pending_.erase(pending_.begin() + index);
     }
-    if (outcome.answered()) pending_.erase(pending_.begin() + index);
+    if (may_be_backlog) {
+        // Repeats would take the old replies for their own, and so keep the converter's queue full and unseen.
+        restart_drain(outcome.ended);
+        backlog_.hold_line_until(all_ended());
+    }
+    std::erase_if(pending_, [&](const Pending& one) {
+        const bool superseded = outcome.answered() && one.request == request && one.awaits_flush(outcome.sent);
+        return superseded || one.awaits_flush(asked_from);
+    });
     return verdict;
 }
 
@@ -161,22 +201,27 @@ void PendingReplies::note_write(UnitId unit) {
     }
 }
 
+void PendingReplies::note_lone_reply(UnitId from, std::uint8_t function, Instant now) {
+    if (expects(from, function, now) && backlog_.note_lone_reply(now)) restart_drain(now);
+}
+
 void PendingReplies::note_new_connection(Instant now, bool has_polls) {
-    std::erase_if(pending_, [&](const Pending& one) { return !one.may_come(now); });
+    const bool backlog_over = earliest_flush_by_connection() <= now;
+    std::erase_if(pending_,
+                  [&](const Pending& one) { return !one.may_come(now) || (backlog_over && one.awaits_flush(now)); });
     const auto place = std::exchange(reconnects_over_reply_, false) ? Place::draining : Place::left_behind;
     for (auto& one : pending_) {
         if (one.place != Place::in_transit) continue;
         // Without polls, doubting a change would fail the next like it, which cannot simply be sent again.
         one.place = has_polls || one.request.only_reads() ? place : Place::on_the_line;
         one.until = now + one.window;
-        backlog_.note_left_behind(one.timeout(), now);
+        backlog_.note_left_behind(one.timeout(), one.sent, now);
     }
     forget_needless_copies();
+    forget_beyond_limit();
     if (place != Place::draining) return;
     backlog_.note_converter_awake(now);
-    for (auto& one : pending_) {
-        if (one.place == Place::draining) one.until = end_of_drain(one, now);
-    }
+    restart_drain(now);
 }
 
 bool PendingReplies::doubts_change() const {
@@ -194,8 +239,23 @@ void PendingReplies::forget_needless_copies() {
         if (!is_copy(*one) || std::ranges::none_of(kept, is_copy) || std::none_of(one + 1, pending_.end(), is_copy))
             kept.push_back(*one);
     }
-    while (kept.size() > most_in_transit / 2) kept.pop_front();
     pending_ = std::move(kept);
+}
+
+/// Those that another stands in for go first, then reads, and changes last.
+void PendingReplies::forget_beyond_limit() {
+    const auto too_many = [&] { return pending_.size() > most_in_transit / 2; };
+    for (auto one = pending_.begin(); too_many() && one != pending_.end();) {
+        const auto like = std::find_if(one + 1, pending_.end(), [&](const Pending& later) {
+            return later.place == one->place && replies_look_alike(later.request, one->request);
+        });
+        if (like != pending_.end()) like->repeat = Repeat::nobody;
+        one = like != pending_.end() ? pending_.erase(one) : one + 1;
+    }
+    while (too_many()) {
+        const auto read = std::ranges::find_if(pending_, [](const Pending& one) { return one.request.only_reads(); });
+        pending_.erase(read != pending_.end() ? read : pending_.begin());
+    }
 }
 
 /// A silence may be a stall, so it counts for one timeout at the most.
@@ -251,6 +311,18 @@ bool PendingReplies::in_transit_like(const Request& request) const {
     return std::ranges::any_of(pending_, [&](const Pending& one) {
         return one.place == Place::in_transit && replies_look_alike(one.request, request);
     });
+}
+
+bool PendingReplies::any_like(const Request& request, Instant now) const {
+    return std::ranges::any_of(
+        pending_, [&](const Pending& one) { return one.may_come(now) && replies_look_alike(one.request, request); });
+}
+
+bool PendingReplies::expects_copy_of(const Request& request, Instant now) const {
+    return link_.stream && !request.only_reads() && std::ranges::any_of(pending_, [&](const Pending& one) {
+               const bool ours = one.place != Place::other_masters && one.place != Place::other_masters_followed;
+               return ours && one.may_come(now) && one.request.unit == request.unit && one.request.pdu == request.pdu;
+           });
 }
 
 bool PendingReplies::expects(UnitId from, std::uint8_t function, Instant now) const {

@@ -12,6 +12,9 @@ namespace rtu2mqtt {
 ///
 /// An RTU reply names its sender, function and length, but not its question. A reply is believed only if no other
 /// pending request could have had it. Requests wait where that would surely happen, and all others go at once.
+///
+/// A stream's silence may be a stall, so time alone ends no doubt there. Once a request's time has run out, it is
+/// forgotten at a reply that can only be to a request sent since, or at a new connection.
 class PendingReplies {
 public:
     /// A reply is due within one timeout, and may be two more late.
@@ -21,12 +24,18 @@ public:
 
     enum class Asker { poll, poll_retry, job };
     enum class Verdict { carry_on, reconnect };
+    /// Whether the stream should first be shown to hold no reply whose time has run out.
+    enum class Flush { needless, helpful, needed };
 
     explicit PendingReplies(LinkTraits link) : link_(link) {}
     void set_link(LinkTraits link) { link_ = link; }
 
     /// When the request's reply could be told from all others. Asking keeps what is in its way from being renewed.
     Instant reserve(const Request& request, Asker asker);
+    /// For a request whose time from reserve() has come. `likely_dead` if no reply to it is expected.
+    Flush flush_before(const Request& request, Asker asker, bool likely_dead, Instant now) const;
+    /// Before this, a converter might go on with its old requests on the new connection.
+    Instant earliest_flush_by_connection() const { return backlog_.worked_off_at(); }
     /// When nothing more can come from this address.
     Instant all_ended(UnitId unit) const;
     Instant all_ended() const;
@@ -41,7 +50,7 @@ public:
     /// Whether a write or a command might not be believed, for want of such a reply.
     bool doubts_change() const;
     /// For a reply that came while nobody was asking. The converter may be working through what it held.
-    void note_lone_reply(Instant now) { backlog_.note_lone_reply(now); }
+    void note_lone_reply(UnitId from, std::uint8_t function, Instant now);
     /// For any bytes that arrive.
     void note_arrival(Instant now);
     void note_other_masters_request(const Request& request, const LineSettings& line, Duration timeout, Instant now);
@@ -52,6 +61,10 @@ public:
     /// Whether a request that may be held up in a stream could have this one's reply. If not, that reply would show
     /// that all are through.
     bool in_transit_like(const Request& request) const;
+    /// The same for any request whose reply may still come.
+    bool any_like(const Request& request, Instant now) const;
+    /// Whether this is one of our writes whose acknowledgement, which repeats it, may still come.
+    bool expects_copy_of(const Request& request, Instant now) const;
     /// Whether one of ours could have had this reply.
     bool expects(UnitId from, std::uint8_t function, Instant now) const;
 
@@ -62,6 +75,7 @@ private:
         in_transit,   ///< In a stream, perhaps: it has no time limit until a later reply has passed it.
         left_behind,  ///< Sent on an earlier connection: it has no time limit until the converter shows life.
         draining,     ///< The converter may be passing it on now, after the others that were left behind.
+        passed,       ///< It is through the stream, but the device may be late, and its reply may stall.
         on_the_line,
         other_masters,
         /// A reply has followed it, which may have been a late one. That keeps us away, but casts no doubt on the other
@@ -83,7 +97,11 @@ private:
         bool may_be_held() const {
             return place == Place::in_transit || place == Place::left_behind || traffic_to_pass > 0s;
         }
-        bool may_come(Instant time) const { return may_be_held() || until > time; }
+        bool is_old() const { return place == Place::left_behind || place == Place::draining; }
+        bool awaits_flush(Instant time) const {
+            return (place == Place::passed || place == Place::draining) && until <= time;
+        }
+        bool may_come(Instant time) const { return may_be_held() || until > time || awaits_flush(time); }
     };
     using Position = std::deque<Pending>::iterator;
 
@@ -92,7 +110,9 @@ private:
     bool is_repeat_of(const Pending& earlier, const Request& request, Asker asker, Instant sent) const;
     Verdict judge_reply(const Request& request, Asker asker, Duration window, Outcome& outcome);
     void note_passed(const Position& end, Instant now);
+    void restart_drain(Instant now);
     void forget_needless_copies();
+    void forget_beyond_limit();
     Instant end_of_drain(const Pending& one, Instant now) const;
     bool note_other_master_asked(const Request& request);
 

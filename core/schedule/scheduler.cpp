@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/schedule/marker_read.hpp"
+
 namespace rtu2mqtt {
 namespace {
 
@@ -223,6 +225,30 @@ Scheduler::Choice Scheduler::choose(Instant now, PortState port) {
     } else if (!choose_poll(polls, now)) {
         return {.wake = now};
     }
+    const bool likely_dead = current_.unit != nullptr && current_.unit->failing();
+    const auto flush = pending_.flush_before(current_.request, current_.asker, likely_dead, now);
+    if (flush == PendingReplies::Flush::needless || port == PortState::closed)
+        return {&current_.request, &current_.policy};
+    auto instead = flush_stream(flush, now);
+    instead.wake = std::min(instead.wake, choice.wake);
+    return instead;
+}
+
+/// What was chosen keeps its turn for afterwards. A marker is cheaper than a connection, unless it goes unanswered.
+Scheduler::Choice Scheduler::flush_stream(PendingReplies::Flush flush, Instant now) {
+    constexpr int most_tries = 2;
+    const auto is_distinct = [&](const Request& read) { return !pending_.any_like(read, now); };
+    const auto marker = failed_flushes_ < most_tries ? find_marker(units_, current_.unit, is_distinct) : std::nullopt;
+    if (!marker && flush == PendingReplies::Flush::helpful) return {&current_.request, &current_.policy};
+    current_.job = nullptr;
+    current_.unit = nullptr;
+    if (!marker) {
+        if (const auto earliest = pending_.earliest_flush_by_connection(); earliest > now) return {.wake = earliest};
+        failed_flushes_ = 0;
+        return {.wake = now, .reconnect = true};
+    }
+    if (const auto rested = rested_at(marker->request); rested > now) return {.wake = rested};
+    current_ = {marker->request, marker->policy, now, Asker::job, nullptr, nullptr, true};
     return {&current_.request, &current_.policy};
 }
 
@@ -247,6 +273,8 @@ void Scheduler::finish(Outcome outcome) {
         if (request.reply.kind == Expectation::Kind::nothing) line_rests_until_ = outcome.ended + turnaround;
         if (outcome.status == Outcome::Status::ambiguous) rest(request.unit, pending_.all_ended(request.unit));
     }
+    timeouts_in_a_row_ = outcome.status == Outcome::Status::timeout ? timeouts_in_a_row_ + 1 : 0;
+    if (std::exchange(current_.flushes, false)) failed_flushes_ = outcome.ok() ? 0 : failed_flushes_ + 1;
     if (auto* job = std::exchange(current_.job, nullptr)) return finish_job(*job, std::move(outcome));
     if (auto* unit = std::exchange(current_.unit, nullptr)) finish_poll(*unit, outcome);
 }
@@ -273,23 +301,23 @@ void Scheduler::finish_poll(UnitPoller& unit, const Outcome& outcome) {
     if (const auto time = unit.finish(outcome); time > 0s) rest(unit.policy().unit, outcome.ended + time);
     if (was_probe && unit.silent()) charge_for_probe(taken, current_.started);
     last_poll_unanswered_ = outcome.status == Outcome::Status::timeout;
-    if (link_.stream && outcome.reply_outstanding && !unit.failing()) send_marker(unit, outcome.ended);
+    if (link_.stream && outcome.reply_outstanding) send_marker(unit, outcome.ended);
 }
 
-/// One of the unit's other reads would get a reply that may be the stalled one. A read whose reply looks different
-/// shows that the stream has moved on, and saves making the connection anew.
+/// It saves making the connection anew: when another of the unit's reads would get a reply that may be the stalled one,
+/// and when the next timeout would make a dead device look like a dead connection.
 void Scheduler::send_marker(UnitPoller& unanswered, Instant now) {
     const auto in_doubt = [&](const Request& read) {
         return read != current_.request && pending_.in_transit_like(read);
     };
-    if (std::ranges::none_of(unanswered.likely_reads(), in_doubt)) return;
-    for (const auto& unit : units_) {
-        for (const auto& read : unit->failing() ? std::vector<Request>() : unit->likely_reads()) {
-            if (pending_.in_transit_like(read)) continue;
-            jobs_.submit(Job::Kind::shared, unit->policy(), [read](Job& job) { return send_once(job, read); }, now);
-            return;
-        }
-    }
+    const bool for_own_reads = !unanswered.failing() && std::ranges::any_of(unanswered.likely_reads(), in_doubt);
+    if (!for_own_reads && timeouts_in_a_row_ != timeouts_before_marker) return;
+    const auto marker = find_marker(units_, nullptr, [&](const Request& read) {
+        return !pending_.in_transit_like(read) && (for_own_reads || read.unit != unanswered.policy().unit);
+    });
+    if (!marker) return;
+    jobs_.submit(
+        Job::Kind::shared, marker->policy, [read = marker->request](Job& job) { return send_once(job, read); }, now);
 }
 
 /// Misses make values null. This is for whatever keeps an item from even having its turn.

@@ -18,6 +18,8 @@ public:
     static constexpr double probe_share = 0.02;
     /// Time for every device to act on a request that has no reply.
     static constexpr Duration turnaround = 100ms;
+    /// After so many in a row on a stream, a device that works is asked whether the connection does.
+    static constexpr int timeouts_before_marker = 2;
 
     enum class PortState {
         open,
@@ -29,7 +31,8 @@ public:
     struct Choice {
         const Request* request = nullptr;  ///< Valid, like `policy`, until the next call.
         const DevicePolicy* policy = nullptr;
-        Instant wake = never;  ///< Without a request: when to ask again.
+        Instant wake = never;    ///< Without a request: when to ask again.
+        bool reconnect = false;  ///< Without a request: the stream may hold an old reply, which only this can drop.
     };
 
     struct Forecast {
@@ -77,6 +80,7 @@ private:
     Job* find_job(const Candidates& polls, Instant now, Instant& wake);
     void choose_job(Job& job);
     bool choose_poll(const Candidates& polls, Instant now);
+    Choice flush_stream(PendingReplies::Flush flush, Instant now);
     void send_marker(UnitPoller& unanswered, Instant now);
     void rest(UnitId unit, Instant until);
     void finish_job(Job& job, Outcome outcome);
@@ -101,6 +105,7 @@ private:
         PendingReplies::Asker asker = PendingReplies::Asker::poll;
         UnitPoller* unit = nullptr;
         Job* job = nullptr;
+        bool flushes = false;
     } current_;
 
     std::array<Instant, 256> rests_until_{};
@@ -110,6 +115,8 @@ private:
     std::map<UnitId, LineShare> address_shares_;
     /// After a poll that timed out, those whose devices are answering go first.
     bool last_poll_unanswered_ = false;
+    int timeouts_in_a_row_ = 0;
+    int failed_flushes_ = 0;
     Instant last_filler_;
     Instant port_opened_;
     Instant next_probe_;

@@ -220,7 +220,7 @@ void Rig::release_stalled() {
     deliver(stalled_requests_.front());
     stalled_requests_.pop_front();
     // A converter leaves each request time for its reply.
-    if (!stalled_requests_.empty()) stall(Way::out, slaves[number(unit)].dead ? converter_timeout : 30ms);
+    if (!stalled_requests_.empty()) stall(Way::out, slaves[number(unit)].dead ? converter_timeout : converter_turn);
 }
 
 void Rig::simulate(const FaultRates& faults) {

@@ -84,6 +84,8 @@ public:
     bool converter_hangs = false;
     /// How long it waits for a dead device, while it works through what was stalled.
     Duration converter_timeout = 30ms;
+    /// And for one that answers.
+    Duration converter_turn = 30ms;
     Duration time_for(std::size_t bytes) const;
     std::uint64_t collisions() const { return wire_.collisions(); }
 

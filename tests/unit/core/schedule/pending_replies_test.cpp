@@ -172,7 +172,7 @@ TEST(Stalls, ADeadDeviceWithReadsThatLookAlikeCausesNoReconnection) {
 
 TEST(Stalls, AnIgnoredReadThatLooksLikeAGoodOneDoesNotKeepCostingConnections) {
     // With two registers there is a shorter read, whose reply shows that the stream has moved on.
-    for (const auto& [type, most] : {std::pair{"uint32", 0}, {"uint16", 12}}) {
+    for (const auto& [type, most] : {std::pair{"uint32", 0}, {"uint16", 24}}) {
         Rig rig(fmt::format("d: {{address: 1, interval: 1s, points: {{a: {{holding: 10, type: {0}}},"
                             " b: {{holding: 500, type: {0}}}}}}}",
                             type),
