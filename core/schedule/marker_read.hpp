@@ -15,8 +15,8 @@ struct MarkerRead {
     DevicePolicy policy;
 };
 
-/// From a device that is answering, or else from `last_resort`, which may be null.
+/// From the answering device with the least `pause`, or else from `last_resort`, which may be null.
 std::optional<MarkerRead> find_marker(const std::vector<std::unique_ptr<UnitPoller>>& units, UnitPoller* last_resort,
-                                      const std::function<bool(const Request&)>& is_distinct);
+                                      const std::function<bool(const Request&)>& will_do);
 
 }  // namespace rtu2mqtt

@@ -313,9 +313,12 @@ bool PendingReplies::in_transit_like(const Request& request) const {
     });
 }
 
-bool PendingReplies::any_like(const Request& request, Instant now) const {
-    return std::ranges::any_of(
-        pending_, [&](const Pending& one) { return one.may_come(now) && replies_look_alike(one.request, request); });
+bool PendingReplies::can_mark_with(const Request& read, Instant now) const {
+    return std::ranges::all_of(pending_, [&](const Pending& one) {
+        if (!one.may_come(now) || !replies_look_alike(one.request, read)) return true;
+        return !one.is_old() && !one.awaits_flush(now) && one.repeat == Repeat::any_poll &&
+               is_repeat_of(one, read, Asker::poll, now);
+    });
 }
 
 bool PendingReplies::expects_copy_of(const Request& request, Instant now) const {

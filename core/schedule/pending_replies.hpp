@@ -61,8 +61,8 @@ public:
     /// Whether a request that may be held up in a stream could have this one's reply. If not, that reply would show
     /// that all are through.
     bool in_transit_like(const Request& request) const;
-    /// The same for any request whose reply may still come.
-    bool any_like(const Request& request, Instant now) const;
+    /// Whether this read's reply would be believed. If it repeats pending ones, it may take a few to flush the stream.
+    bool can_mark_with(const Request& read, Instant now) const;
     /// Whether this is one of our writes whose acknowledgement, which repeats it, may still come.
     bool expects_copy_of(const Request& request, Instant now) const;
     /// Whether one of ours could have had this reply.

@@ -112,6 +112,7 @@ void Scheduler::poll_now(const PollClient& client, Instant now) {
 
 void Scheduler::on_port_opened(Instant now, bool poll_all) {
     port_opened_ = now;
+    line_rests_until_ = std::max(line_rests_until_, wake_time_.note_new_connection(now));
     pending_.note_new_connection(now, !units_.empty());
     const bool needs_reply = poll_all || pending_.doubts_change();
     for (const auto& unit : units_) unit->on_port_opened(now, needs_reply);
@@ -172,7 +173,10 @@ Job* Scheduler::find_job(const Candidates& polls, Instant now, Instant& wake) {
         const auto share = address_shares_.find(request.unit);
         if (share != address_shares_.end() && !share->second.allows(job.kind())) return never;
         if (polls.unit != nullptr && !line_share_.allows(job.kind())) return never;
-        return std::max(rested_at(request), pending_.reserve(request, Asker::job));
+        const auto polls_it = [&](const auto& unit) { return unit->policy().unit == request.unit; };
+        const bool waits_for_answer = !request.only_reads() && std::ranges::any_of(units_, polls_it);
+        return std::max({rested_at(request), pending_.reserve(request, Asker::job),
+                         waits_for_answer ? wake_time_.changes_wait_until() : Instant()});
     };
     return jobs_.next(now, available, wake);
 }
@@ -237,18 +241,22 @@ Scheduler::Choice Scheduler::choose(Instant now, PortState port) {
 /// What was chosen keeps its turn for afterwards. A marker is cheaper than a connection, unless it goes unanswered.
 Scheduler::Choice Scheduler::flush_stream(PendingReplies::Flush flush, Instant now) {
     constexpr int most_tries = 2;
-    const auto is_distinct = [&](const Request& read) { return !pending_.any_like(read, now); };
-    const auto marker = failed_flushes_ < most_tries ? find_marker(units_, current_.unit, is_distinct) : std::nullopt;
+    // The line waits for the marker, so it must not be one that a long `pause` holds up.
+    const auto will_do = [&](const Request& read) {
+        return pending_.can_mark_with(read, now) && rested_at(read) <= now + current_.policy.timeout;
+    };
+    const auto marker = failed_flushes_ < most_tries ? find_marker(units_, current_.unit, will_do) : std::nullopt;
     if (!marker && flush == PendingReplies::Flush::helpful) return {&current_.request, &current_.policy};
     current_.job = nullptr;
     current_.unit = nullptr;
     if (!marker) {
         if (const auto earliest = pending_.earliest_flush_by_connection(); earliest > now) return {.wake = earliest};
         failed_flushes_ = 0;
+        wake_time_.note_doubt();
         return {.wake = now, .reconnect = true};
     }
     if (const auto rested = rested_at(marker->request); rested > now) return {.wake = rested};
-    current_ = {marker->request, marker->policy, now, Asker::job, nullptr, nullptr, true};
+    current_ = {marker->request, marker->policy, now, Asker::poll, nullptr, nullptr, true};
     return {&current_.request, &current_.policy};
 }
 
@@ -256,10 +264,13 @@ PendingReplies::Verdict Scheduler::judge(Outcome& outcome) {
     const auto& request = current_.request;
     const auto verdict = pending_.judge(request, current_.asker, request.line.value_or(current_.policy.line),
                                         current_.policy.timeout, outcome);
+    wake_time_.note_outcome(outcome);
+    if (verdict == PendingReplies::Verdict::reconnect) wake_time_.note_doubt();
     if (verdict == PendingReplies::Verdict::reconnect && current_.unit != nullptr) current_.unit->note_reconnection();
     // The kernel would go on sending it, long after the job has said that it failed.
     const bool change_in_transit =
         link_.stream && current_.job != nullptr && !request.only_reads() && outcome.reply_outstanding;
+    if (change_in_transit) wake_time_.note_unanswered_change(outcome.ended);
     return change_in_transit ? PendingReplies::Verdict::reconnect : verdict;
 }
 

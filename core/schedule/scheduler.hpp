@@ -8,6 +8,7 @@
 #include "core/schedule/overheard_reads.hpp"
 #include "core/schedule/pending_replies.hpp"
 #include "core/schedule/unit_poller.hpp"
+#include "core/schedule/wake_time.hpp"
 
 namespace rtu2mqtt {
 
@@ -117,6 +118,7 @@ private:
     bool last_poll_unanswered_ = false;
     int timeouts_in_a_row_ = 0;
     int failed_flushes_ = 0;
+    WakeTime wake_time_;
     Instant last_filler_;
     Instant port_opened_;
     Instant next_probe_;

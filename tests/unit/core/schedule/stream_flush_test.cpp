@@ -106,6 +106,65 @@ TEST(Stalls, ADeadDeviceCausesNoReconnectionHoweverSeldomTheOthersArePolled) {
     }
 }
 
+/// A converter that ignores all requests for `asleep` after each connection.
+class SlowConverter {
+public:
+    SlowConverter(Rig& rig, Duration asleep) : rig_(rig) {
+        watch();
+        rig.always = [this, asleep](const Frame& request) {
+            if (rig_.elapsed() >= opened_ + asleep) rig_.answer(request);
+        };
+    }
+
+private:
+    void watch() {
+        if (std::exchange(connection_, rig_.reconnects) != rig_.reconnects) opened_ = rig_.elapsed();
+        rig_.after(5ms, [this] { watch(); });
+    }
+
+    Rig& rig_;
+    int connection_ = 0;
+    Duration opened_{};
+};
+
+TEST(Stalls, AConverterThatIsSlowToWakeOnEachConnectionGetsTheTime) {
+    const std::string one_read = "d: {address: 1, interval: 1s, points: {a: {holding: 10}, b: {holding: 11}}}";
+    for (const auto& [devices, right] : {std::pair{two_reads("1s"), "a=10 b=500"}, {one_read, "a=10 b=11"}}) {
+        for (const Duration asleep : {1s, 2s, 5s, 12s, 25s}) {
+            SCOPED_TRACE(fmt::format("{} {}", devices, asleep / 1s));
+            Rig rig(devices, converter_line);
+            const SlowConverter converter(rig, asleep);
+            rig.run_for(1min + 8 * asleep);
+            const auto reconnects = rig.reconnects;
+            rig.run_for(1min);
+            EXPECT_EQ(rig.reconnects, reconnects);
+            expect_only(rig, right);
+        }
+    }
+}
+
+TEST(Stalls, NorDoFrequentWritesKeepItFromWaking) {
+    for (const Duration asleep : {5s, 12s}) {
+        Rig rig("d: {address: 1, interval: 1s, points: {a: {holding: 10, writable: true}}}", converter_line);
+        const SlowConverter converter(rig, asleep);
+        for (int turn = 0; turn < 100; ++turn) {
+            rig.write("d", "a", "7");
+            rig.run_for(4s);
+        }
+        EXPECT_EQ(Lines(rig.results.end() - 10, rig.results.end()), Lines(10, "ok 7")) << asleep / 1s;
+    }
+}
+
+TEST(Stalls, AMarkerDoesNotMakeTheLineWaitForAPause) {
+    Rig rig("slow: {address: 2, interval: 16s, pause: 15s, points: {v: {holding: 20}}}," + two_reads("1s"),
+            converter_line);
+    rig.always = [&](const Frame& request) {
+        if (rig.sent.size() % 23 != 0) rig.answer(request);
+    };
+    rig.run_for(5min);
+    for (std::size_t i = 1; i < rig.sent.size(); ++i) ASSERT_LT(rig.sent[i].at - rig.sent[i - 1].at, 6s) << i;
+}
+
 TEST(Stalls, RepliesToAnotherClientAreNotTakenForAConvertersBacklog) {
     Rig rig(two_reads("2s"), converter_line);
     rig.run_for(5s);
