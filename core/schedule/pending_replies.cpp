@@ -37,7 +37,7 @@ bool must_be_told_apart(const Request& earlier, const Request& request, PendingR
 }  // namespace
 
 Instant PendingReplies::reserve(const Request& request, Asker asker) {
-    auto free = backlog_.holds_line_until();
+    auto free = std::max(backlog_.holds_line_until(), queue_empty_at_);
     if (needs_no_guard(request, link_.framing)) return free;
     for (auto& earlier : pending_) {
         if (!must_be_told_apart(earlier.request, request, asker)) continue;
@@ -202,7 +202,16 @@ void PendingReplies::note_write(UnitId unit) {
 }
 
 void PendingReplies::note_lone_reply(UnitId from, std::uint8_t function, Instant now) {
-    if (expects(from, function, now) && backlog_.note_lone_reply(now)) restart_drain(now);
+    if (!link_.stream || !expects(from, function, now)) return;
+    if (backlog_.note_lone_reply(now)) restart_drain(now);
+    // A queue can build up on one connection too. Each request counts once, or another client could silence us.
+    const auto asked = std::ranges::find_if(pending_, [&](const Pending& one) {
+        const bool on_stream = one.place == Place::in_transit || one.place == Place::passed;
+        return on_stream && !one.held_line && involves(one.request, from) && one.request.pdu[0] == function;
+    });
+    if (asked == pending_.end()) return;
+    asked->held_line = true;
+    queue_empty_at_ = now + asked->timeout();
 }
 
 void PendingReplies::note_new_connection(Instant now, bool has_polls) {

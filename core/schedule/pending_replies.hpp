@@ -92,6 +92,7 @@ private:
         Place place;
         /// A stream does not tell when it saw another master's request, so that ages by the traffic after it.
         Duration traffic_to_pass{};
+        bool held_line = false;  ///< For a reply that came while nobody was waiting, and may have been its.
 
         Duration timeout() const { return window / timeouts_pending; }
         bool may_be_held() const {
@@ -120,6 +121,7 @@ private:
     std::deque<Pending> pending_;        ///< In the order of sending.
     std::deque<Request> asked_in_vain_;  ///< By another master, the last time that it asked.
     Instant last_arrival_;
+    Instant queue_empty_at_;
     ConverterBacklog backlog_;
     bool reconnects_over_reply_ = false;  ///< Then the converter has just shown that it does not hang.
 };

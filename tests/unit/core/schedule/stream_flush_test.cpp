@@ -93,6 +93,25 @@ TEST(Stalls, RepeatsOfOneReadDoNotKeepAConvertersQueueFull) {
     }
 }
 
+TEST(Stalls, AReplyOutOfTurnLeavesTheConverterOneTimeoutToCatchUp) {
+    Rig rig(
+        "d: {address: 1, interval: 1h, retries: 0, points: {v: {holding: 10}}},"
+        "busy: {address: 2, interval: 0s, points: {v: {holding: 20}}}",
+        converter_line);
+    std::optional<Frame> held;
+    int copies = 0;
+    rig.always = [&](const Frame& request) {
+        if (request.unit == UnitId{1}) held = request;
+        if (request.unit == UnitId{1}) return;
+        // The further copies stand for another client's replies, which must not keep the line silent.
+        if (held && ++copies <= 5) rig.say(rig.wire_of(rig.serve(*held)));
+        rig.answer(request, 50ms);
+    };
+    rig.run_for(5s);
+    const auto after_a_wait = [](const Rig::Sent& sent) { return sent.silence >= 500ms && sent.at > 600ms; };
+    EXPECT_EQ(std::ranges::count_if(rig.sent, after_a_wait), 1);
+}
+
 TEST(Stalls, ADeadDeviceCausesNoReconnectionHoweverSeldomTheOthersArePolled) {
     for (const auto* interval : {"10s", "1h"}) {
         Rig rig(two_reads(interval) + "x: {address: 2, points: {v: {holding: 20}}}," +
